@@ -1,0 +1,1 @@
+"""Critical paths: the curves u_x = u_y = 0."""

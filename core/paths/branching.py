@@ -1,0 +1,165 @@
+"""Put the events of symmetric images where the branches meet.
+
+Two equal blobs merge in a pitchfork. The least noise breaks it into an annihilation and a path that
+passes by, and moves the top point by the cube root of that noise. A checkerboard even has lines that
+are critical at one scale, and noise alone says where on them the top point is. So a top point that is
+within noise of a true crossing of branches is moved onto it.
+"""
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from scalescope.core.arrays import Floats, Integers, Mask
+from scalescope.core.paths import follower as f
+from scalescope.core.paths.curve import Box
+from scalescope.core.space.field import PROFILE_STEP, Field, derivatives
+
+_SUSPECT = 0.1  # firmness, relative to the curvature, below which a crossing may be near
+_FAINT = 2e3  # times the noise: where the whole Hessian is this small, a crossing may be near too
+_FARTHEST = 0.5  # that a point is moved, in lengths
+_SPLINE_ERROR = 1e-5  # of the gradient, relative to the curvature
+_LEVEL = 2e-3  # a stretch of path whose t varies by less than this may be a critical line
+_SAME_POINT = 0.02
+_ORDERS = [(1, 0, 0), (2, 0, 0), (1, 0, 1), (0, 1, 0), (1, 1, 0), (0, 1, 1), (0, 2, 0)]
+_PROBE = 1e-5
+
+
+def top_point_rows(vertices: Floats) -> Integers:
+    return np.flatnonzero((vertices[:, f.EVENT] == f.ANNIHILATION) | (vertices[:, f.EVENT] == f.CREATION))
+
+
+def _units(field: Field, points: Floats) -> Floats:
+    """What counts as a distance of 1 along x, y and t at these points."""
+    profile = field.bottom + PROFILE_STEP * np.arange(len(field.lengths))
+    lengths = np.interp(points[:, 2], profile, field.lengths)
+    return np.column_stack([lengths, lengths, np.ones_like(lengths)])
+
+
+def _residuals(field: Field, points: Floats, lengths: Floats) -> tuple[Floats, Floats]:
+    """[point, 5]: the gradient and the unscaled tangent, which all vanish at a crossing; and the curvature."""
+    x, xx, xt, y, xy, yt, yy = derivatives(field, points, _ORDERS) * lengths
+    a = np.stack([xx * lengths, xy * lengths, xt], axis=1)
+    b = np.stack([xy * lengths, yy * lengths, yt], axis=1)
+    return np.column_stack([x, y, np.cross(a, b)]), np.sqrt((a**2 + b**2).sum(axis=1))
+
+
+def _onto_crossings(field: Field, noise: float, box: Box, points: Floats) -> tuple[Floats, Mask]:
+    """Gauss-Newton from rows (x, y, t). Returns where it ended, and whether that is a crossing."""
+    units = _units(field, points)
+    size = _residuals(field, points, units[:, 0])[1]
+    weights = np.column_stack([1 / size] * 2 + [1 / size**2] * 3)
+    moved, active = points.copy(), np.arange(len(points))
+    for _ in range(16):
+        here, unit, weight = moved[active], units[active], weights[active]
+        residual, *probes = (
+            _residuals(field, here + _PROBE * unit * axis, unit[:, 0])[0] * weight
+            for axis in np.eye(4, 3, -1)
+        )
+        jacobian = (np.stack(probes, axis=2) - residual[..., None]) / _PROBE
+        normal = jacobian.mT @ jacobian + 1e-14 * np.eye(3)
+        step = -np.linalg.solve(normal, jacobian.mT @ residual[..., None])[..., 0]
+        moved[active] = np.clip(here + step * unit, [0, 0, box.bottom], [box.right, box.lower, box.top])
+        near = np.abs((moved[active] - points[active]) / unit).max(axis=1) < _FARTHEST
+        active = active[near & (np.abs(step).max(axis=1) > 1e-5)]
+        if not len(active):
+            break
+    residual = _residuals(field, moved, units[:, 0])[0]
+    level = np.hypot(*residual[:, :2].T) < 0.2 * noise + _SPLINE_ERROR * size
+    crossing = np.linalg.norm(residual[:, 2:], axis=1) < 1e-3 * size**2
+    return moved, level & crossing & (np.abs((moved - points) / units).max(axis=1) < _FARTHEST)
+
+
+def _runs(vertices: Floats, path: Integers, rows: Integers, centres: Floats, radii: Floats) -> list[Integers]:
+    """The first and last row of the stretch around each row that stays within `radii` of its centre."""
+    ends = []
+    for direction in (-1, 1):
+        end, active = rows.copy(), np.arange(len(rows))
+        while len(active):
+            ahead = (end[active] + direction) % len(vertices)
+            near = (np.abs(vertices[ahead, :3] - centres[active]) <= radii[active]).all(axis=1)
+            active = active[near & (path[ahead] == path[rows[active]]) & (ahead == end[active] + direction)]
+            end[active] += direction
+        ends.append(end)
+    return ends
+
+
+def _only_in_scale(radii: Floats) -> Floats:
+    return np.column_stack([np.full((len(radii), 2), np.inf), radii])
+
+
+def _clear_false_saddles(field: Field, noise: float, box: Box, vertices: Floats, path: Integers) -> None:
+    """Drop the zeros of u_t that are not isolated: at crossings, and where u is constant along the path."""
+    rows = np.flatnonzero(vertices[:, f.EVENT] == f.SCALE_SPACE_SADDLE)
+    points, contrast = vertices[rows, :3], np.sqrt(vertices[rows, f.TV_NORM])
+    false = np.zeros(len(rows), bool)
+    for end in _runs(vertices, path, rows, points, _only_in_scale(np.full(len(rows), 1.5 * f.LONGEST_STEP))):
+        bounds = np.column_stack([np.minimum(rows, end), np.maximum(rows, end) + 1]).ravel()
+        values = np.append(vertices[:, f.VALUE], 0)
+        variation = (np.maximum.reduceat(values, bounds) - np.minimum.reduceat(values, bounds))[::2]
+        climb = np.abs(vertices[end, f.T] - points[:, 2])
+        false |= (climb > f.LONGEST_STEP / 2) & (variation < 0.1 * noise + 3e-5 * contrast)
+    faint = contrast < _FAINT * noise
+    false[faint] |= _onto_crossings(field, noise, box, points[faint])[1]
+    vertices[rows[false], f.EVENT] = f.ORDINARY
+
+
+def _clear_critical_lines(field: Field, noise: float, box: Box, vertices: Floats, path: Integers) -> None:
+    """Leave at most one top point on each level stretch: at the crossing where the curvature is greatest."""
+    rows = top_point_rows(vertices)
+    points = vertices[rows, :3]
+    doubt = 0.3 * (noise + vertices[rows, f.ERROR]) / vertices[rows, f.FIRMNESS]
+    first, last = _runs(vertices, path, rows, points, _only_in_scale(np.minimum(doubt, _LEVEL)))
+    long = np.hypot(*(vertices[last, :2] - vertices[first, :2]).T) > _units(field, points)[:, 0]
+    first, index = np.unique(first[long], return_index=True)
+    last = last[long][index]
+    best = np.array(
+        [a + vertices[a : b + 1, f.TV_NORM].argmax() for a, b in zip(first, last, strict=True)], int
+    )
+    crossed = _onto_crossings(field, noise, box, vertices[best, :3])[1]
+    for a, b, row, found in zip(first, last + 1, best, crossed, strict=True):
+        stretch = vertices[a:b]
+        events = stretch[:, f.EVENT]
+        net = np.count_nonzero(events == f.ANNIHILATION) - np.count_nonzero(events == f.CREATION)
+        events[:] = f.ORDINARY
+        before, after = stretch[0, f.KIND], stretch[-1, f.KIND]
+        vertices[a:row, f.KIND], vertices[row:b, f.KIND] = before, after
+        if net and found:
+            vertices[row, f.EVENT] = f.ANNIHILATION if net > 0 else f.CREATION
+            vertices[row, f.KIND], vertices[row, f.FIRMNESS] = min(before, after), 0
+
+
+def settle_crossings(
+    field: Field, noise: float, box: Box, vertices: Floats, counts: Integers
+) -> tuple[Floats, Integers]:
+    path = np.repeat(np.arange(len(counts)), counts)
+    _clear_critical_lines(field, noise, box, vertices, path)
+    _clear_false_saddles(field, noise, box, vertices, path)
+    rows = top_point_rows(vertices)
+    contrast = np.sqrt(vertices[rows, f.TV_NORM])
+    bending = contrast * (_units(field, vertices[rows, :3])[:, 0] / np.exp(vertices[rows, f.T])) ** 2
+    rows = rows[(vertices[rows, f.FIRMNESS] < _SUSPECT * bending) | (contrast < _FAINT * noise)]
+    points, found = _onto_crossings(field, noise, box, vertices[rows, :3])
+    rows, points = rows[found], points[found]
+    if not len(rows):
+        return vertices, counts
+
+    # The vertices of the bend that noise made would now form a spike.
+    units = _units(field, points)
+    moves = np.linalg.norm((points - vertices[rows, :3]) / units, axis=1, keepdims=True)
+    keep = np.ones(len(vertices), bool)
+    for first, last in zip(*_runs(vertices, path, rows, points, 1.5 * moves * units), strict=True):
+        keep[first + 1 : last] = False
+    keep[top_point_rows(vertices)] = True
+
+    u, xx, xy, yy = derivatives(field, points, [(0, 0, 0), (2, 0, 0), (1, 1, 0), (0, 2, 0)])
+    vertices[rows, :3], vertices[rows, f.VALUE] = points, u
+    vertices[rows, f.TV_NORM] = np.exp(4 * points[:, 2]) * (xx**2 + yy**2 + 2 * xy**2)
+    # Where more than three branches meet, several top points come to one place. They are one event.
+    rank = np.argsort(vertices[rows, f.EVENT], kind="stable")  # an annihilation before a creation
+    pairs = KDTree(points[rank]).query_pairs(_SAME_POINT * units[:, 0].max(), output_type="ndarray")
+    near = (
+        np.abs((points[rank][pairs[:, 0]] - points[rank][pairs[:, 1]]) / units[rank][pairs[:, 0]])
+        < _SAME_POINT
+    )
+    vertices[rows[rank][pairs[near.all(axis=1), 1]], f.EVENT] = f.ORDINARY
+    return vertices[keep], np.bincount(path[keep], minlength=len(counts))

@@ -1,0 +1,68 @@
+"""A spatial hash of the stretches traced so far, so that no path is traced twice."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from scalescope.core.arrays import Floats, Integers
+from scalescope.core.compiled import helper
+from scalescope.core.paths.curve import Vector, on_segment
+from scalescope.core.paths.follower import LONGEST_STEP, T, X, Y
+from scalescope.core.space.field import Field, profile_at
+
+_SLAB = 1.5 * LONGEST_STEP  # cells are larger than a step, so a point's 8 nearest hold its segment
+_CELL = 2 * LONGEST_STEP
+
+
+class Registry(NamedTuple):
+    vertices: Floats
+    heads: Integers  # [hash of a cell] -> the first vertex of a segment in it, or -1
+    links: Integers  # [vertex] -> the next segment with that hash
+
+
+def empty_registry(vertices: Floats, expected: int) -> Registry:
+    return Registry(
+        vertices, np.full(2 << expected.bit_length(), -1, np.int32), np.empty(len(vertices), np.int32)
+    )
+
+
+@helper
+def _cell_size(field: Field, slab: int) -> float:
+    return _CELL * profile_at(field, field.lengths, (slab + 0.5) * _SLAB)
+
+
+@helper
+def _hash(registry: Registry, slab: int, row: int, column: int) -> int:
+    return (slab * 7_368_787 + row * 2_731 + column) & (len(registry.heads) - 1)
+
+
+@helper
+def register(field: Field, registry: Registry, first: int, end: int) -> None:
+    """Add the path that has these vertices, in the order of its tangent."""
+    v = registry.vertices
+    for i in range(first, end - 1):
+        slab = math.floor((v[i, T] + v[i + 1, T]) / (2 * _SLAB))
+        twice = 2 * _cell_size(field, slab)
+        row, column = math.floor((v[i, Y] + v[i + 1, Y]) / twice), math.floor((v[i, X] + v[i + 1, X]) / twice)
+        key = _hash(registry, slab, row, column)
+        registry.links[i] = registry.heads[key]
+        registry.heads[key] = i
+
+
+@helper
+def is_known(field: Field, registry: Registry, point: Vector, tangent: Vector, slack: float) -> bool:
+    v = registry.vertices
+    length = profile_at(field, field.lengths, point[2])
+    lowest = math.floor(point[2] / _SLAB - 0.5)
+    for slab in range(lowest, lowest + 2):
+        size = _cell_size(field, slab)
+        row, column = math.floor(point[1] / size - 0.5), math.floor(point[0] / size - 0.5)
+        for corner in range(4):
+            i = registry.heads[_hash(registry, slab, row + corner // 2, column + corner % 2)]
+            while i >= 0:
+                start, end = (v[i, X], v[i, Y], v[i, T]), (v[i + 1, X], v[i + 1, Y], v[i + 1, T])
+                if on_segment(point, tangent, start, end, length, slack):
+                    return True
+                i = registry.links[i]
+    return False

@@ -1,0 +1,101 @@
+"""From a scale space to its deep structure: critical paths, top points and scale-space saddles."""
+
+import math
+import weakref
+from dataclasses import dataclass
+
+import numpy as np
+
+from scalescope.core.arrays import Floats, Integers
+from scalescope.core.paths import follower as f
+from scalescope.core.paths.branching import settle_crossings, top_point_rows
+from scalescope.core.paths.curve import Box
+from scalescope.core.paths.model import Paths, vertex_rows
+from scalescope.core.paths.tiles import merge_tiles, split_into_tiles, trace_tile
+from scalescope.core.points.model import Points
+from scalescope.core.space.scale_space import ScaleSpace
+from scalescope.core.work import Progress, in_parallel, part, silent
+
+_EVENT_KINDS = np.array(["", "annihilation", "creation", ""])
+
+
+@dataclass(frozen=True, eq=False)
+class Structure:
+    paths: Paths
+    top_points: Points
+    saddles: Points
+
+
+_TRACED: "weakref.WeakKeyDictionary[ScaleSpace, Structure]" = weakref.WeakKeyDictionary()
+
+
+def trace_paths(space: ScaleSpace, *, progress: Progress | None = None) -> Paths:
+    """All critical paths between the space's finest and coarsest scale, strongest first.
+
+    A path runs on through its top points. It ends at the edge of the image or of the range of scales,
+    where the image is too flat to fix it, or not at all if it is a loop. `progress` is called with the
+    fraction done, and may raise to cancel.
+
+    >>> y, x = np.mgrid[:32, :32]
+    >>> (path,) = trace_paths(ScaleSpace(np.exp(-((x - 15) ** 2 + (y - 12) ** 2) / 18), sigma_max=3))
+    >>> print(path.kind[0], path.x.mean().round(2), path.y.mean().round(2))
+    maximum 15.0 12.0
+    """
+    return structure_of(space, progress or silent).paths[:]
+
+
+def structure_of(space: ScaleSpace, progress: Progress = silent) -> Structure:
+    """The whole structure. It is traced once for each space."""
+    if space not in _TRACED:
+        _TRACED[space] = trace_above(space, space.sigma_min, progress)
+    return _TRACED[space]
+
+
+def trace_above(space: ScaleSpace, sigma: float, progress: Progress = silent) -> Structure:
+    """The structure from `sigma` upwards. Coarse scales cost little, which makes this a quick preview."""
+    field = space._octaves.field(sigma, space.sigma_max, part(progress, 0, 0.25))
+    noise = space._noise
+    box = Box(field.width - 1.0, field.height - 1.0, math.log(sigma), math.log(space.sigma_max))
+    tiles = in_parallel(
+        lambda tile: trace_tile(field, noise, box, tile),
+        split_into_tiles(field, box),
+        part(progress, 0.25, 0.95),
+    )
+    vertices, counts = merge_tiles(field, tiles)
+    np.clip(vertices[:, :3], [0, 0, box.bottom], [box.right, box.lower, box.top], out=vertices[:, :3])
+    vertices, counts = settle_crossings(field, noise.rounding, box, vertices, counts)
+    structure = _assemble(space, sigma, vertices, counts)
+    progress(1.0)
+    return structure
+
+
+def _assemble(space: ScaleSpace, sigma_min: float, vertices: Floats, counts: Integers) -> Structure:
+    starts = np.cumsum(counts) - counts
+    contrast = np.sqrt(vertices[:, f.TV_NORM])
+    gained = np.append(np.abs(np.diff(vertices[:, f.T])) * (contrast[1:] + contrast[:-1]) / 2, 0)
+    gained[starts - 1] = 0  # from one path's end to the next one's start
+    strength = np.add.reduceat(gained, starts) if len(starts) else np.zeros(0)
+    order = np.argsort(-strength, kind="stable")
+    counts = counts[order]
+    vertices = vertices[vertex_rows(starts[order], counts)]
+    x, y = vertices[:, f.X].copy(), vertices[:, f.Y].copy()
+    sigma = np.clip(np.exp(vertices[:, f.T]), sigma_min, space.sigma_max)
+    paths = Paths(
+        x=x, y=y, sigma=sigma, value=vertices[:, f.VALUE] * space._gain + space._offset,
+        strength=strength[order] * space._gain, _kinds=vertices[:, f.KIND].astype(np.int8),
+        _indices=np.arange(len(counts)), _counts=counts,
+    )  # fmt: skip
+    path = paths.path
+
+    def points(name: str, rows: Integers) -> Points:
+        rows = rows[np.argsort(-vertices[rows, f.TV_NORM], kind="stable")]
+        return Points(
+            x=x[rows], y=y[rows], sigma=sigma[rows], type=np.full(len(rows), name),
+            kind=_EVENT_KINDS[vertices[rows, f.EVENT].astype(int)],
+            strength=vertices[rows, f.TV_NORM] * space._gain**2, path=path[rows],
+        )  # fmt: skip
+
+    saddles = np.flatnonzero(vertices[:, f.EVENT] == f.SCALE_SPACE_SADDLE)
+    return Structure(
+        paths, points("top-point", top_point_rows(vertices)), points("scale-space-saddle", saddles)
+    )

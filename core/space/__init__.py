@@ -1,0 +1,1 @@
+"""Scale spaces as continuous fields."""

@@ -1,0 +1,135 @@
+"""Build a `Field` from a family's levels, one octave at a time."""
+
+import math
+import threading
+
+import numpy as np
+from scipy import fft
+
+from scalescope.core.arrays import Floats
+from scalescope.core.space.family import Family, frequencies
+from scalescope.core.space.field import (
+    HALF_SPAN,
+    OCTAVE,
+    OVERLAP,
+    PAD,
+    PROFILE_STEP,
+    SPLINE,
+    TAPS,
+    TERMS,
+    Field,
+)
+from scalescope.core.work import Progress, chunks, in_parallel, part, silent
+
+MARGIN = 0.004  # in t below sigma_min and above sigma_max; also keeps seams off round values of sigma
+_ALIASING = 1.5e-4  # of the second derivatives; at alpha = 1 this gives a spacing of about sigma / 2
+_TRUNCATION = 3e-8  # what a grid may cut from the spectrum: below single precision
+_FINEST = 1 / 3  # pixels; the image holds nothing that a finer grid would show
+_FEWEST_CELLS = 8
+_CHUNK = 1 << 18  # values a task
+
+_NODES = np.cos(np.pi * (np.arange(TERMS) + 0.5) / TERMS)
+_TO_TERMS = np.linalg.inv(np.polynomial.chebyshev.chebvander(_NODES, TERMS - 1))
+
+
+def spacing(family: Family, sigma: float) -> float:
+    """The widest grid on which the spline holds this level's second derivatives."""
+    w = np.geomspace(min(0.1 / sigma, 1.0), np.pi, 200)
+    left = family.transfer(sigma, w)
+    curvature = left * w**2
+    allowed = _ALIASING * curvature.max() / np.maximum(curvature, 1e-300)
+    # A spline on spacing h shows w again at 2 pi / h - w, weaker by the ratio of the two to this power.
+    widest = (2 * np.pi / (w * (1 + allowed ** (-1 / (TAPS - 2))))).min()
+    return max(_FINEST, min(widest, np.pi / w[left > _TRUNCATION].max(initial=w[0])))
+
+
+def _spline_gain(cells: int, count: int) -> Floats:
+    """The spectrum of the spline's samples. Dividing by it turns values into coefficients."""
+    return np.cos(np.outer(frequencies(cells)[:count], np.arange(TAPS) - 3)) @ SPLINE[0, 0]
+
+
+def _mirror(padded: Floats) -> None:
+    """Fill the padding of the first axis."""
+    padded[:PAD] = padded[2 * PAD - 1 : PAD - 1 : -1]
+    padded[-PAD:] = padded[-PAD - 1 : -2 * PAD - 1 : -1]
+
+
+class Octaves:
+    """Owns a field, and fills its octaves as they are first needed. Safe to share between threads."""
+
+    def __init__(self, family: Family, shape: tuple[int, int], sigma_min: float, sigma_max: float) -> None:
+        self._family = family
+        self._lock = threading.Lock()
+        self._filled: set[int] = set()
+        bottom = math.log(sigma_min) - MARGIN
+        # The last octave uses its overlap too, so a whole number of octaves takes no extra one.
+        count = max(1, math.ceil((math.log(sigma_max) - bottom - OVERLAP / 2) / OCTAVE))
+        steps = round(OCTAVE / PROFILE_STEP)
+        self.profile_sigmas = np.exp(bottom + PROFILE_STEP * np.arange(count * steps + 1))
+        spacings = np.array([spacing(family, sigma) for sigma in self.profile_sigmas])
+        grids, size = [], 0
+        for step in spacings[:-1:steps]:
+            rows, columns = (
+                fft.next_fast_len(max(_FEWEST_CELLS, math.ceil(n / step)), real=True) for n in shape
+            )
+            grids.append((size, rows, columns))
+            size += (rows + 2 * PAD) * (columns + 2 * PAD) * TERMS
+        self._size = size
+        self.lengths = 2 * spacings
+        self._field = Field(
+            np.empty(0, np.float32), np.array(grids, np.int64), shape[1], shape[0], bottom, self.lengths
+        )
+
+    @property
+    def bytes(self) -> int:
+        """The memory that the whole field takes."""
+        return 4 * self._size
+
+    def field(self, low: float, high: float, progress: Progress = silent) -> Field:
+        """The field, valid for sigma from `low` to `high` and MARGIN beyond."""
+        with self._lock:
+            if not len(self._field.coefficients):
+                # Untouched pages take no memory, so octaves that are never filled cost nothing.
+                self._field = self._field._replace(coefficients=np.zeros(self._size, np.float32))
+            field, reach = self._field, OVERLAP + MARGIN
+            first = max(0, math.floor((math.log(low) - reach - field.bottom) / OCTAVE))
+            last = min(len(field.grids) - 1, math.floor((math.log(high) + reach - field.bottom) / OCTAVE))
+            missing = [n for n in range(last, first - 1, -1) if n not in self._filled]
+            work = np.cumsum([0, *(field.grids[n, 1] * field.grids[n, 2] for n in missing)])
+            for n, start, end in zip(missing, work, work[1:], strict=False):
+                self._fill(n, part(progress, start / work[-1], end / work[-1]))
+                self._filled.add(n)
+            return field
+
+    def _fill(self, octave: int, progress: Progress) -> None:
+        field = self._field
+        start, rows, columns = map(int, field.grids[octave])
+        shape = (rows + 2 * PAD, columns + 2 * PAD, TERMS)
+        padded = field.coefficients[start : start + math.prod(shape)].reshape(shape)
+        grid = padded[PAD:-PAD, PAD:-PAD]
+        kept_rows, kept_columns = min(rows, field.height), min(columns, field.width)
+        sigmas = np.exp(field.bottom + (octave + 0.5) * OCTAVE + HALF_SPAN * _NODES)
+        levels = in_parallel(
+            lambda sigma: self._family.spectrum(sigma, kept_rows, kept_columns).astype(np.float32),
+            list(sigmas),
+            part(progress, 0, 0.2),
+        )
+        gain_y, gain_x = _spline_gain(rows, kept_rows), _spline_gain(columns, kept_columns)
+
+        def down(band: slice) -> None:
+            terms = np.einsum(
+                "kn,nyx->yxk",
+                _TO_TERMS.astype(np.float32),
+                [level[:, band] for level in levels],
+                optimize=True,
+            )
+            terms /= np.outer(gain_y, gain_x[band]).astype(np.float32)[..., None]
+            grid[:, band] = fft.idct(terms, n=rows, axis=0, norm="forward")
+
+        def across(band: slice) -> None:
+            grid[band] = fft.idct(grid[band, :kept_columns], n=columns, axis=1, norm="forward")
+
+        in_parallel(down, chunks(kept_columns, 1 + _CHUNK // (rows * TERMS)), part(progress, 0.2, 0.5))
+        in_parallel(across, chunks(rows, 1 + _CHUNK // (columns * TERMS)), part(progress, 0.5, 1))
+        _mirror(padded)
+        _mirror(padded.swapaxes(0, 1))

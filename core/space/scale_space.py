@@ -1,0 +1,137 @@
+"""The scale space of an image."""
+
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from scalescope.core.arrays import Floats
+from scalescope.core.errors import InputError
+from scalescope.core.images.pixels import as_image
+from scalescope.core.parameters import Spec
+from scalescope.core.space.alpha import AlphaFamily
+from scalescope.core.space.family import Family, sample_series
+from scalescope.core.space.field import derivatives
+from scalescope.core.space.noise import Noise, measure_noise
+from scalescope.core.space.octaves import Octaves
+from scalescope.core.space.settings import LARGEST_SIGMA, SpaceSettings
+
+_SIGMA = Spec("number", "Sigma", "", low=0, high=4 * LARGEST_SIGMA)
+_ORDER = Spec("integer", "Order", "", low=0, high=4)
+_SCALE_ORDER = Spec("integer", "Order", "", low=0, high=2)
+
+
+class ScaleSpace:
+    """The scale space u(x, y, sigma) of a 2D image, with mirrored borders.
+
+    The spectrum is multiplied by exp(-s |w|^(2 alpha)), with s = (sigma^2 / 2)^alpha (Kanters 2007,
+    eqs. 2.4 and 2.16). x is the column, y the row, and (0, 0) the centre of the top-left pixel. Integer
+    pixels are divided by their type's maximum. Nothing is computed before it is needed.
+
+    `sigma_max` defaults to a quarter of the shorter side. Raises `InputError` for an image or a
+    parameter that cannot be used.
+
+    >>> space = ScaleSpace(np.eye(32), alpha=0.5)
+    >>> space.slice(2.0).shape, space.sigma_max
+    ((32, 32), 8.0)
+    """
+
+    def __init__(
+        self,
+        image: ArrayLike,
+        alpha: float = SpaceSettings.alpha,
+        sigma_min: float = SpaceSettings.sigma_min,
+        sigma_max: float | None = SpaceSettings.sigma_max,
+        *,
+        family: str = SpaceSettings.family,
+    ) -> None:
+        self._settings = SpaceSettings(family=family, alpha=alpha, sigma_min=sigma_min, sigma_max=sigma_max)
+        self._pixels = as_image(image).copy()
+        low, high = float(self._pixels.min()), float(self._pixels.max())
+        # Working about the mean, in units of the range, is what makes gain and offset irrelevant.
+        self._offset = float(self._pixels.mean(dtype=float))
+        self._gain = high - low or 1.0
+        self._precision = float(np.finfo(self._pixels.dtype).eps) * max(-low, high) / self._gain
+        self._image = (self._pixels.astype(float) - self._offset) / self._gain
+        self._family: Family = AlphaFamily(self._image, self.alpha)
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        """The image's (height, width)."""
+        return self._pixels.shape[0], self._pixels.shape[1]
+
+    @property
+    def alpha(self) -> float:
+        return self._settings.alpha
+
+    @property
+    def sigma_min(self) -> float:
+        return self._settings.sigma_min
+
+    @property
+    def sigma_max(self) -> float:
+        return self._settings.sigma_range(self.shape)[1]
+
+    def __repr__(self) -> str:
+        return (
+            f"<ScaleSpace {self.shape[1]} x {self.shape[0]}, alpha {self.alpha:g}, "
+            f"sigma {self.sigma_min:g} to {self.sigma_max:g}>"
+        )
+
+    def slice(self, sigma: float, *, dx: int = 0, dy: int = 0) -> Floats:
+        """The image at scale `sigma`, or its derivative of order `dx`, `dy` (each up to 4), at every pixel.
+
+        It is exact to rounding, for any sigma, also outside the range. Sigma 0 is the input.
+        """
+        sigma, dx, dy = _SIGMA.check("sigma", sigma), _ORDER.check("dx", dx), _ORDER.check("dy", dy)
+        if sigma == dx == dy == 0:
+            return self._pixels.astype(float)
+        height, width = self.shape
+        spectrum = self._family.spectrum(sigma, height, width)
+        values = sample_series(sample_series(spectrum, dy, 0, height, height), dx, 1, width, width)
+        return values * self._gain + (self._offset if dx == dy == 0 else 0)
+
+    def derivative(
+        self, x: ArrayLike, y: ArrayLike, sigma: ArrayLike, *, dx: int = 0, dy: int = 0, dt: int = 0
+    ) -> Floats:
+        """u, or a derivative of it, at any points; the arguments broadcast.
+
+        `dx` and `dy` (up to 4) are the orders in pixels, and `dt` (up to 2) is the order in log(sigma).
+        Sigma must be within the range. Beyond its borders the image is mirrored.
+        """
+        order = _ORDER.check("dx", dx), _ORDER.check("dy", dy), _SCALE_ORDER.check("dt", dt)
+        return self._derivatives(x, y, sigma, [order])[0]
+
+    def _derivatives(
+        self, x: ArrayLike, y: ArrayLike, sigma: ArrayLike, orders: list[tuple[int, int, int]]
+    ) -> Floats:
+        points = np.stack(np.broadcast_arrays(x, y, sigma), axis=-1, dtype=float)
+        shape, points = points.shape[:-1], points.reshape(-1, 3)
+        if not len(points):
+            return np.zeros((len(orders), *shape))
+        if not np.isfinite(points).all():
+            raise InputError("x, y and sigma must be finite")
+        low, high = points[:, 2].min(), points[:, 2].max()
+        if low < self.sigma_min * (1 - 1e-6) or high > self.sigma_max * (1 + 1e-6):
+            raise InputError(f"sigma must be from {self.sigma_min:g} to {self.sigma_max:g}")
+        size = np.array(self.shape[::-1])
+        folded = (points[:, :2] + 0.5) % (2 * size)
+        mirrored = folded > size
+        points[:, :2] = np.where(mirrored, 2 * size - folded, folded) - 0.5
+        points[:, 2] = np.log(points[:, 2])
+        values = derivatives(self._octaves.field(low, high), points, orders) * self._gain
+        for row, order in zip(values, orders, strict=True):
+            row *= (-1.0) ** (mirrored @ order[:2])
+            row += 0 if any(order) else self._offset
+        return values.reshape(len(orders), *shape)
+
+    @cached_property
+    def _octaves(self) -> Octaves:
+        return Octaves(self._family, self.shape, self.sigma_min, self.sigma_max)
+
+    @cached_property
+    def _noise(self) -> Noise:
+        octaves = self._octaves
+        return measure_noise(
+            self._image, self._precision, self._family, octaves.profile_sigmas, octaves.lengths
+        )

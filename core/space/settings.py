@@ -1,0 +1,35 @@
+"""The parameters of a scale space."""
+
+from dataclasses import dataclass
+
+from scalescope.core.errors import InputError
+from scalescope.core.parameters import Parameters, parameter
+
+SMALLEST_SIGMA = 0.1
+LARGEST_SIGMA = 10_000.0
+
+
+@dataclass(frozen=True)
+class SpaceSettings(Parameters):
+    family: str = parameter("alpha", "choice", "Family", "The kind of scale space.", choices=("alpha",))
+    alpha: float = parameter(
+        1.0, "number", "Alpha", "1 is the Gaussian scale space and 0.5 the Poisson one.",
+        low=0, above_low=True, high=1, slider=(0.1, 1),
+    )  # fmt: skip
+    sigma_min: float = parameter(
+        1.0, "number", "Finest σ", "The finest scale, in pixels.",
+        low=SMALLEST_SIGMA, high=LARGEST_SIGMA, unit="px",
+    )  # fmt: skip
+    sigma_max: float | None = parameter(
+        None, "number", "Coarsest σ", "The coarsest scale, in pixels.",
+        low=SMALLEST_SIGMA, high=LARGEST_SIGMA, unit="px", unset="a quarter of the image's shorter side",
+    )  # fmt: skip
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.sigma_max is not None and self.sigma_min >= self.sigma_max:
+            raise InputError(f"sigma-min ({self.sigma_min:g}) must be below sigma-max ({self.sigma_max:g})")
+
+    def sigma_range(self, shape: tuple[int, ...]) -> tuple[float, float]:
+        """The finest and the coarsest scale for an image of this shape."""
+        return self.sigma_min, self.sigma_max or max(min(shape) / 4, 4 * self.sigma_min)
