@@ -1,0 +1,69 @@
+"""Images that need no download: drawn here, or shipped with scikit-image and matplotlib."""
+
+import gzip
+import importlib.util
+from collections.abc import Callable
+from pathlib import Path
+
+import numpy as np
+
+from scalescope.core.arrays import Floats
+from scalescope.core.images.source import Source
+
+
+def _shipped(package: str, name: str) -> bytes:
+    # Found without importing the package, which would slow the start.
+    spec = importlib.util.find_spec(package)
+    assert spec is not None and spec.origin is not None
+    return (Path(spec.origin).parent / name).read_bytes()
+
+
+def _brain() -> Floats:
+    data = gzip.decompress(_shipped("matplotlib", "mpl-data/sample_data/s1045.ima.gz"))
+    pixels = np.frombuffer(data, ">u2").reshape(256, 256)
+    return pixels / pixels.max()
+
+
+def _blobs() -> Floats:
+    y, x = np.mgrid[:128, :128]
+    blobs = [(38, 42, 7, 1.0), (62, 35, 5, 0.8), (90, 58, 9, 0.9), (50, 88, 8, 0.85), (78, 92, 4.5, 0.7)]
+    return np.sum(
+        [height * np.exp(-((x - a) ** 2 + (y - b) ** 2) / (2 * w**2)) for a, b, w, height in blobs], 0
+    )
+
+
+def _dumbbell() -> Floats:
+    """A thin, sloping bridge between two discs. It fades faster than they do, which creates a pair."""
+    y, x = np.mgrid[:96, :128]
+
+    def inside(depth: Floats) -> Floats:
+        return 1 / (1 + np.exp(-2 * depth))
+
+    discs = np.maximum(inside(17 - np.hypot(x - 34, y - 47)), inside(17 - np.hypot(x - 94, y - 47)))
+    dome = np.exp(-((x - 30) ** 2 / 120**2 + (y - 47) ** 2 / 60**2))
+    bridge = inside(32 - np.abs(x - 64)) * np.exp(-((y - 47) ** 2) / 32)
+    return dome * np.maximum(discs, bridge)
+
+
+def _drawn(function: Callable[[], Floats]) -> Callable[[str], Source]:
+    return lambda name: Source.from_array(name, function())
+
+
+def _photograph(file: str) -> Callable[[str], Source]:
+    return lambda name: Source(name, _shipped("skimage", f"data/{file}"))
+
+
+SAMPLES = {
+    "MR brain": _drawn(_brain),
+    "Blobs": _drawn(_blobs),
+    "Dumbbell": _drawn(_dumbbell),
+    "Camera": _photograph("camera.png"),
+    "Coins": _photograph("coins.png"),
+    "Cat": _photograph("chelsea.png"),
+    "Cell": _photograph("cell.png"),
+    "Hubble deep field": _photograph("hubble_deep_field.jpg"),
+}
+
+
+def sample(name: str) -> Source:
+    return SAMPLES[name](name)

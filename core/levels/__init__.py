@@ -1,0 +1,1 @@
+"""Expressions of derivatives, sampled through scale."""

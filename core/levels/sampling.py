@@ -1,0 +1,149 @@
+"""Sample a scale space on regular grids, for display."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+
+from scalescope.core.arrays import Floats
+from scalescope.core.levels.expression import Expression, Order
+from scalescope.core.space.family import sample_series
+from scalescope.core.space.field import HALF_SPAN, OCTAVE, PAD, PROFILE_STEP, SPLINE, TAPS, TERMS, Field
+from scalescope.core.space.noise import _REACH, Noise
+from scalescope.core.space.scale_space import ScaleSpace
+from scalescope.core.work import Progress, in_parallel, part, silent
+
+_LEVELS_AN_OCTAVE = 8
+_FEWEST_LEVELS, _MOST_LEVELS = 24, 80
+_ACTIVITY = [(1, 0, 0), (0, 1, 0), (2, 0, 0), (0, 2, 0)]
+
+
+@dataclass(frozen=True, eq=False)
+class Grid:
+    """Evenly spaced x, y and t = log(sigma)."""
+
+    x: Floats
+    y: Floats
+    t: Floats
+
+
+def grid_for(space: ScaleSpace, detail: int) -> Grid:
+    """`detail` samples along the longer side, from the finest scale that so many can show."""
+    height, width = space.shape
+    step = max(max(height, width) / detail, space.sigma_min / 4, 0.25)
+    low = min(max(space.sigma_min, step), max(space.sigma_min, space.sigma_max / 2))
+    levels = np.clip(_LEVELS_AN_OCTAVE * math.log2(space.sigma_max / low), _FEWEST_LEVELS, _MOST_LEVELS)
+    x, y = (np.linspace(0, max(n - 1, 1e-3), max(2, round(n / step))) for n in (width, height))
+    return Grid(x, y, np.linspace(math.log(low), math.log(space.sigma_max), round(levels) + 1))
+
+
+def preview(space: ScaleSpace, sigma: float, longest: int) -> Floats:
+    """`space.slice(sigma)` with at most `longest` samples a side, over the same extent."""
+    shrink = max(space.shape) / longest
+    if shrink <= 1:
+        return space.slice(sigma)
+    rows, columns = (max(1, round(n / shrink)) for n in space.shape)
+    spectrum = space._family.spectrum(sigma, rows, columns)
+    values = sample_series(sample_series(spectrum, 0, 0, rows, rows), 0, 1, columns, columns)
+    return values * space._gain + space._offset
+
+
+def _spline_matrix(at: Floats, cells: int, pixels: int, order: int) -> sparse.csr_array:
+    place = (at + 0.5) * cells / pixels - 0.5
+    cell = np.floor(place).astype(int)
+    weights = np.vander(place - cell, TAPS, increasing=True) @ SPLINE[order] * (cells / pixels) ** order
+    columns = cell[:, None] + PAD - 3 + np.arange(TAPS)
+    return sparse.csr_array(
+        (weights.ravel(), columns.ravel(), TAPS * np.arange(len(at) + 1)), shape=(len(at), cells + 2 * PAD)
+    )
+
+
+def _level(field: Field, x: Floats, y: Floats, t: float, orders: set[Order]) -> dict[Order, Floats]:
+    octave = min(max(math.floor((t - field.bottom) / OCTAVE), 0), len(field.grids) - 1)
+    start, rows, columns = map(int, field.grids[octave])
+    shape = rows + 2 * PAD, columns + 2 * PAD, TERMS
+    terms = field.coefficients[start : start + math.prod(shape)].reshape(shape)
+    z = (t - field.bottom - (octave + 0.5) * OCTAVE) / HALF_SPAN
+    result = {}
+    for dt in {order[2] for order in orders}:
+        basis = np.polynomial.chebyshev.chebval(z, np.polynomial.chebyshev.chebder(np.eye(TERMS), dt))
+        level = np.einsum("yxk,k->yx", terms, (basis / HALF_SPAN**dt).astype(np.float32)).astype(float)
+        for dy in {order[1] for order in orders if order[2] == dt}:
+            lines = (_spline_matrix(y, rows, field.height, dy) @ level).T.copy()
+            for dx in {order[0] for order in orders if order[1:] == (dy, dt)}:
+                result[dx, dy, dt] = (_spline_matrix(x, columns, field.width, dx) @ lines).T
+    return result
+
+
+def _floor(field: Field, noise: Noise, x: Floats, y: Floats, t: float) -> Floats:
+    """The noise floor on a grid."""
+    rows, columns = (
+        np.minimum(at.round().astype(int), n - 1) for at, n in zip((y, x), noise.flatness.shape, strict=True)
+    )
+    ringing = np.interp(t, field.bottom + PROFILE_STEP * np.arange(len(noise.ringing)), noise.ringing)
+    return 30 * noise.rounding + ringing * (noise.flatness[np.ix_(rows, columns)] > _REACH * math.exp(t))
+
+
+def sample_volumes(
+    space: ScaleSpace, grid: Grid, expressions: list[Expression], progress: Progress = silent
+) -> tuple[Floats, Floats]:
+    """[expression, level, row, column] of values, and [level, row, column] of how far the image stands
+    above the noise there: negative where zero crossings would be those of rounding errors."""
+    field = space._octaves.field(math.exp(grid.t[0]), math.exp(grid.t[-1]), part(progress, 0, 0.3))
+    orders = {order for expression in expressions for order in expression.orders}.union(_ACTIVITY)
+    values = np.empty((len(expressions), len(grid.t), len(grid.y), len(grid.x)))
+    clearance, noise = np.empty(values.shape[1:], np.float32), space._noise
+
+    def fill(n: int) -> None:
+        t = grid.t[n]
+        d, sigma = _level(field, grid.x, grid.y, t, orders), math.exp(t)
+        activity = sum(np.abs(d[order]) * sigma ** sum(order) for order in _ACTIVITY)
+        clearance[n] = np.log(activity / _floor(field, noise, grid.x, grid.y, t) + 1e-3)
+        d = {order: v * space._gain + (0 if any(order) else space._offset) for order, v in d.items()}
+        for volume, expression in zip(values, expressions, strict=True):
+            volume[n] = expression(d, sigma)
+
+    in_parallel(fill, range(len(grid.t)), part(progress, 0.3, 1))
+    return values, clearance
+
+
+def evaluate(space: ScaleSpace, expressions: list[Expression], points: Floats) -> Floats:
+    """[point, expression] at rows (x, y, t)."""
+    orders = sorted({order for expression in expressions for order in expression.orders})
+    sigma = np.clip(np.exp(points[:, 2]), space.sigma_min, space.sigma_max)
+    d = dict(zip(orders, space._derivatives(points[:, 0], points[:, 1], sigma, orders), strict=True))
+    return np.stack([expression(d, sigma) for expression in expressions], axis=1)
+
+
+def onto_levels(
+    space: ScaleSpace, expressions: list[Expression], levels: list[float], points: Floats, cell: Floats
+) -> tuple[Floats, Floats]:
+    """Move rows (x, y, t) by Newton's method to where each expression has its level.
+
+    Returns the points and the size of their last step, in cells: small where they arrived.
+    """
+    low = np.array([0, 0, math.log(space.sigma_min)])
+    high = np.array([space.shape[1] - 1, space.shape[0] - 1, math.log(space.sigma_max)])
+    moved, size = points.astype(float), np.full(len(points), np.inf)
+    active = np.arange(len(points))
+    for _ in range(12):
+        here = moved[active]
+        probe = 1e-4 * np.where(here > (low + high) / 2, -1, 1)  # inwards
+        values = evaluate(space, expressions, here)
+        jacobian = np.stack(
+            [(evaluate(space, expressions, here + probe * cell * axis) - values) for axis in np.eye(3)],
+            axis=2,
+        )
+        with np.errstate(all="ignore"):
+            norms = np.linalg.norm(jacobian / probe[:, None], axis=2)
+            jacobian = np.nan_to_num(jacobian / probe[:, None] / norms[..., None], posinf=0, neginf=0)
+            residual = np.nan_to_num((values - levels) / norms, nan=1e6, posinf=1e6, neginf=1e6)
+        step = -(np.linalg.pinv(jacobian) @ residual[..., None])[..., 0]
+        length = np.linalg.norm(step, axis=1)
+        size[active] = np.maximum(length, np.abs(residual).max(axis=1))
+        moved[active] = np.clip(here + step / np.maximum(length, 1)[:, None] * cell, low, high)
+        active = active[size[active] > 1e-5]
+        if not len(active):
+            break
+    return moved, size
