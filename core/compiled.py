@@ -1,6 +1,9 @@
 """How kernels are compiled."""
 
+import hashlib
 from collections.abc import Callable
+from functools import cache
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
@@ -18,8 +21,18 @@ _OPTIONS = {
 }
 
 
+@cache
+def _source_digest() -> str:
+    """A digest of the files that mention scalescope.core.compiled: this one, and all with compiled code."""
+    sources = (file.read_bytes() for file in sorted(Path(__file__).parent.rglob("*.py")))
+    return hashlib.sha256(b"".join(text for text in sources if b"core.compiled" in text)).hexdigest()[:12]
+
+
 def kernel(function: F) -> F:
     """Compile a function that Python calls, and keep the code on disk."""
+    # Numba notices changes only in the kernel's own file, not in the helpers and constants that it takes
+    # from others. It files the code under the function's name, so a new name means a new compilation.
+    function.__qualname__ += f"_{_source_digest()}"
     try:
         return cast(F, numba.njit(cache=True, **_OPTIONS)(function))
     except RuntimeError:  # no writable folder for the cache

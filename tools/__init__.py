@@ -1,0 +1,1 @@
+"""Scripts that set up and check a checkout. They use only the standard library."""
