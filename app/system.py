@@ -46,8 +46,8 @@ WINDOW = (
     Need("libxcb-render-util.so.0", "libxcb-render-util0", "xcb-util-renderutil", "xcb-util-renderutil"),
     Need("libxcb-util.so.1", "libxcb-util1", "xcb-util", "xcb-util"),
     *(
-        Need(f"libxcb-{part}.so.{version}", f"libxcb-{part}{version}", "libxcb", "libxcb")
-        for part, version in dict(glx=0, randr=0, render=0, shape=0, shm=0, sync=1, xfixes=0, xkb=1).items()
+        Need(f"libxcb-{part[:-1]}.so.{part[-1]}", f"libxcb-{part}", "libxcb", "libxcb")
+        for part in ("glx0", "randr0", "render0", "shape0", "shm0", "sync1", "xfixes0", "xkb1")
     ),
     Need("libxkbcommon.so.0", "libxkbcommon0", "libxkbcommon", "libxkbcommon"),
     Need("libxkbcommon-x11.so.0", "libxkbcommon-x11-0", "libxkbcommon-x11", "libxkbcommon-x11"),
@@ -77,7 +77,7 @@ def missing(needs: Iterable[Need]) -> list[Need]:
 
 
 def install_commands(needs: list[Need]) -> list[list[str]]:
-    """The commands that install these, with sudo unless we are root; none under an unknown package manager."""
+    """The commands that install these, with sudo unless we are root; none if no known manager is here."""
     for manager, (*before, install) in _INSTALLERS.items():
         if shutil.which(install[0]):
             packages = dict.fromkeys(name for need in needs for name in getattr(need, manager).split())

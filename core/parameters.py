@@ -51,7 +51,7 @@ class Spec:
         whole = self.kind == "integer"
         if isinstance(value, bool) or not isinstance(value, numbers.Integral if whole else numbers.Real):
             raise InputError(f"{name} must be a {'whole ' * whole}number, not {value!r}")
-        number = int(value) if whole else float(value)
+        number = int(value) if whole and isinstance(value, numbers.Integral) else float(value)
         if not whole and not math.isfinite(number):
             raise InputError(f"{name} must be a finite number, not {number}")
         if number < self.low or number > self.high or (self.above_low and number == self.low):

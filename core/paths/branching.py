@@ -36,7 +36,7 @@ def _units(field: Field, points: Floats) -> Floats:
 
 
 def _residuals(field: Field, points: Floats, lengths: Floats) -> tuple[Floats, Floats]:
-    """[point, 5]: the gradient and the unscaled tangent, which all vanish at a crossing; and the curvature."""
+    """[point, 5]: the gradient and unscaled tangent, which all vanish at a crossing; and the curvature."""
     x, xx, xt, y, xy, yt, yy = derivatives(field, points, _ORDERS) * lengths
     a = np.stack([xx * lengths, xy * lengths, xt], axis=1)
     b = np.stack([xy * lengths, yy * lengths, yt], axis=1)
@@ -63,9 +63,9 @@ def _onto_crossings(field: Field, noise: float, box: Box, points: Floats) -> tup
         active = active[near & (np.abs(step).max(axis=1) > 1e-5)]
         if not len(active):
             break
-    residual = _residuals(field, moved, units[:, 0])[0]
-    level = np.hypot(*residual[:, :2].T) < 0.2 * noise + _SPLINE_ERROR * size
-    crossing = np.linalg.norm(residual[:, 2:], axis=1) < 1e-3 * size**2
+    left = _residuals(field, moved, units[:, 0])[0]
+    level = np.hypot(*left[:, :2].T) < 0.2 * noise + _SPLINE_ERROR * size
+    crossing = np.linalg.norm(left[:, 2:], axis=1) < 1e-3 * size**2
     return moved, level & crossing & (np.abs((moved - points) / units).max(axis=1) < _FARTHEST)
 
 

@@ -26,7 +26,7 @@ def saddle_slope(p: Node) -> float:
 
 @helper
 def _dips_through_zero(first: float, last: float, bend: float, doubt: float) -> bool:
-    """Whether first + (last - first) s + bend s (1 - s) can have two zeros in (0, 1), given a `doubt` in bend."""
+    """Whether first + (last - first) s + bend s (1 - s) can vanish twice in (0, 1), given `doubt` in bend."""
     bend -= math.copysign(doubt + 0.25 * abs(bend), first)
     if first * last <= 0 or bend * first >= 0:
         return False

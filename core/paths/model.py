@@ -38,7 +38,8 @@ class Path:
         return len(self.x)
 
     def __repr__(self) -> str:
-        return f"<Path {self.index}: {len(self)} vertices, sigma {self.sigma.min():.3g} to {self.sigma.max():.3g}>"
+        low, high = self.sigma.min(), self.sigma.max()
+        return f"<Path {self.index}: {len(self)} vertices, sigma {low:.3g} to {high:.3g}>"
 
 
 def vertex_rows(starts: Integers, counts: Integers) -> Integers:

@@ -33,7 +33,7 @@ def _spline_table() -> Floats:
                 (-1) ** k * math.comb(TAPS, k) * np.polynomial.Polynomial([degree - tap - k, 1]) ** degree
             )
         for order in range(TAPS):
-            powers = piece.deriv(order).coef / math.factorial(degree)
+            powers = piece.deriv(order).coef.astype(float) / math.factorial(degree)
             table[order, : len(powers), tap] = powers
     return table
 
