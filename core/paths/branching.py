@@ -19,7 +19,10 @@ _FAINT = 2e3  # times the noise: where the whole Hessian is this small, a crossi
 _FARTHEST = 0.5  # that a point is moved, in lengths
 _SPLINE_ERROR = 1e-5  # of the gradient, relative to the curvature
 _LEVEL = 2e-3  # a stretch of path whose t varies by less than this may be a critical line
+_LINE = 0.25  # ... if it is longer than this, in lengths
 _SAME_POINT = 0.02
+_DROWNED = 30  # times the noise: top points this faint may be the rim of one event that noise hides
+_LOOSEST = 0.1  # in lengths: a saddle that noise could move further is not the image's own
 _ORDERS = [(1, 0, 0), (2, 0, 0), (1, 0, 1), (0, 1, 0), (1, 1, 0), (0, 1, 1), (0, 2, 0)]
 _PROBE = 1e-5
 
@@ -33,6 +36,11 @@ def _units(field: Field, points: Floats) -> Floats:
     profile = field.bottom + PROFILE_STEP * np.arange(len(field.lengths))
     lengths = np.interp(points[:, 2], profile, field.lengths)
     return np.column_stack([lengths, lengths, np.ones_like(lengths)])
+
+
+def _tv_norms(field: Field, points: Floats) -> Floats:
+    xx, xy, yy = derivatives(field, points, [(2, 0, 0), (1, 1, 0), (0, 2, 0)])
+    return np.exp(4 * points[:, 2]) * (xx**2 + yy**2 + 2 * xy**2)
 
 
 def _residuals(field: Field, points: Floats, lengths: Floats) -> tuple[Floats, Floats]:
@@ -87,11 +95,21 @@ def _only_in_scale(radii: Floats) -> Floats:
     return np.column_stack([np.full((len(radii), 2), np.inf), radii])
 
 
+def _is_unsettled(field: Field, noise: float, points: Floats) -> Mask:
+    """Whether these saddles are no roots, as after a step across a crossing, or roots that noise made."""
+    orders = [(0, 0, 1), (2, 0, 0), (1, 1, 0), (0, 2, 0), (1, 0, 1), (0, 1, 1), (0, 0, 2)]
+    t, xx, xy, yy, xt, yt, tt = derivatives(field, points, orders)
+    units = _units(field, points)
+    hessian = np.array([[xx, xy, xt], [xy, yy, yt], [xt, yt, tt]]).T * units[:, None] * units[..., None]
+    weakest = np.abs(np.linalg.eigvalsh(hessian)).min(axis=1)
+    return np.abs(t) + noise > _LOOSEST * weakest
+
+
 def _clear_false_saddles(field: Field, noise: float, box: Box, vertices: Floats, path: Integers) -> None:
     """Drop the zeros of u_t that are not isolated: at crossings, and where u is constant along the path."""
     rows = np.flatnonzero(vertices[:, f.EVENT] == f.SCALE_SPACE_SADDLE)
     points, contrast = vertices[rows, :3], np.sqrt(vertices[rows, f.TV_NORM])
-    false = np.zeros(len(rows), bool)
+    false = _is_unsettled(field, noise, points)
     for end in _runs(vertices, path, rows, points, _only_in_scale(np.full(len(rows), 1.5 * f.LONGEST_STEP))):
         bounds = np.column_stack([np.minimum(rows, end), np.maximum(rows, end) + 1]).ravel()
         values = np.append(vertices[:, f.VALUE], 0)
@@ -109,7 +127,7 @@ def _clear_critical_lines(field: Field, noise: float, box: Box, vertices: Floats
     points = vertices[rows, :3]
     doubt = 0.3 * (noise + vertices[rows, f.ERROR]) / vertices[rows, f.FIRMNESS]
     first, last = _runs(vertices, path, rows, points, _only_in_scale(np.minimum(doubt, _LEVEL)))
-    long = np.hypot(*(vertices[last, :2] - vertices[first, :2]).T) > _units(field, points)[:, 0]
+    long = np.hypot(*(vertices[last, :2] - vertices[first, :2]).T) > _LINE * _units(field, points)[:, 0]
     first, index = np.unique(first[long], return_index=True)
     last = last[long][index]
     best = np.array(
@@ -128,6 +146,22 @@ def _clear_critical_lines(field: Field, noise: float, box: Box, vertices: Floats
             vertices[row, f.KIND], vertices[row, f.FIRMNESS] = min(before, after), 0
 
 
+def _onto_centres(field: Field, points: Floats) -> tuple[Floats, Mask]:
+    """The centre of the group around each point, and whether there is one: three or more at one scale.
+
+    Where four extrema meet, as in the middle of a checkerboard, the field is flat to sixth order. Noise
+    ends the paths before they arrive, and Newton's method has nothing to go by; but symmetry remains.
+    """
+    near = KDTree(points[:, :2]).query_ball_point(points[:, :2], _units(field, points)[:, 0])
+    groups = [
+        [j for j in js if abs(points[j, 2] - t) < _LEVEL] for js, t in zip(near, points[:, 2], strict=True)
+    ]
+    centres, grouped = points.copy(), np.array([len(group) >= 3 for group in groups], bool)
+    for n in np.flatnonzero(grouped):
+        centres[n] = points[groups[n]].mean(axis=0)
+    return centres, grouped
+
+
 def settle_crossings(
     field: Field, noise: float, box: Box, vertices: Floats, counts: Integers
 ) -> tuple[Floats, Integers]:
@@ -139,6 +173,10 @@ def settle_crossings(
     bending = contrast * (_units(field, vertices[rows, :3])[:, 0] / np.exp(vertices[rows, f.T])) ** 2
     rows = rows[(vertices[rows, f.FIRMNESS] < _SUSPECT * bending) | (contrast < _FAINT * noise)]
     points, found = _onto_crossings(field, noise, box, vertices[rows, :3])
+    points[~found] = vertices[rows[~found], :3]
+    drowned = _tv_norms(field, points) < (_DROWNED * noise) ** 2
+    centres, grouped = _onto_centres(field, points[drowned])
+    points[drowned], found[drowned] = centres, found[drowned] | grouped
     rows, points = rows[found], points[found]
     if not len(rows):
         return vertices, counts
@@ -151,9 +189,8 @@ def settle_crossings(
         keep[first + 1 : last] = False
     keep[top_point_rows(vertices)] = True
 
-    u, xx, xy, yy = derivatives(field, points, [(0, 0, 0), (2, 0, 0), (1, 1, 0), (0, 2, 0)])
-    vertices[rows, :3], vertices[rows, f.VALUE] = points, u
-    vertices[rows, f.TV_NORM] = np.exp(4 * points[:, 2]) * (xx**2 + yy**2 + 2 * xy**2)
+    vertices[rows, :3], vertices[rows, f.VALUE] = points, derivatives(field, points, [(0, 0, 0)])[0]
+    vertices[rows, f.TV_NORM] = _tv_norms(field, points)
     # Where more than three branches meet, several top points come to one place. They are one event.
     rank = np.argsort(vertices[rows, f.EVENT], kind="stable")  # an annihilation before a creation
     pairs = KDTree(points[rank]).query_pairs(_SAME_POINT * units[:, 0].max(), output_type="ndarray")

@@ -27,7 +27,7 @@ class Path:
     value: Floats
     """The intensity u."""
     strength: float
-    """The square root of the differential TV norm, integrated over log(sigma): contrast times lifetime."""
+    """The square root of the differential TV norm, integrated over sigma: contrast times lifetime."""
 
     @property
     def closed(self) -> bool:

@@ -63,6 +63,9 @@ def trace_above(space: ScaleSpace, sigma: float, progress: Progress = silent) ->
     )
     vertices, counts = merge_tiles(field, tiles)
     np.clip(vertices[:, :3], [0, 0, box.bottom], [box.right, box.lower, box.top], out=vertices[:, :3])
+    ends = np.concatenate([np.cumsum(counts) - counts, np.cumsum(counts) - 1])
+    for face in (box.bottom, box.top):  # ends were found to a tolerance; users select them by sigma
+        vertices[ends[np.abs(vertices[ends, f.T] - face) < 1e-5], f.T] = face
     vertices, counts = settle_crossings(field, noise.rounding, box, vertices, counts)
     structure = _assemble(space, sigma, vertices, counts)
     progress(1.0)
@@ -72,7 +75,7 @@ def trace_above(space: ScaleSpace, sigma: float, progress: Progress = silent) ->
 def _assemble(space: ScaleSpace, sigma_min: float, vertices: Floats, counts: Integers) -> Structure:
     starts = np.cumsum(counts) - counts
     contrast = np.sqrt(vertices[:, f.TV_NORM])
-    gained = np.append(np.abs(np.diff(vertices[:, f.T])) * (contrast[1:] + contrast[:-1]) / 2, 0)
+    gained = np.append(np.abs(np.diff(np.exp(vertices[:, f.T]))) * (contrast[1:] + contrast[:-1]) / 2, 0)
     gained[starts - 1] = 0  # from one path's end to the next one's start
     strength = np.add.reduceat(gained, starts) if len(starts) else np.zeros(0)
     order = np.argsort(-strength, kind="stable")

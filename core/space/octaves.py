@@ -25,6 +25,7 @@ MARGIN = 0.004  # in t below sigma_min and above sigma_max; also keeps seams off
 _ALIASING = 1.5e-4  # of the second derivatives; at alpha = 1 this gives a spacing of about sigma / 2
 _TRUNCATION = 3e-8  # what a grid may cut from the spectrum: below single precision
 _FINEST = 1 / 3  # pixels; the image holds nothing that a finer grid would show
+_CHEAP = 1.5  # pixels; the spacing from which a grid's cost no longer counts
 _FEWEST_CELLS = 8
 _CHUNK = 1 << 18  # values a task
 
@@ -39,7 +40,8 @@ def spacing(family: Family, sigma: float) -> float:
     curvature = left * w**2
     allowed = _ALIASING * curvature.max() / np.maximum(curvature, 1e-300)
     # A spline on spacing h shows w again at 2 pi / h - w, weaker by the ratio of the two to this power.
-    widest = (2 * np.pi / (w * (1 + allowed ** (-1 / (TAPS - 2))))).min()
+    # Frequencies that are too weak to matter even at full strength set no limit.
+    widest = (2 * np.pi / (w * (1 + allowed ** (-1 / (TAPS - 2)))))[allowed < 1].min()
     return max(_FINEST, min(widest, np.pi / w[left > _TRUNCATION].max(initial=w[0])))
 
 
@@ -68,7 +70,9 @@ class Octaves:
         self.profile_sigmas = np.exp(bottom + PROFILE_STEP * np.arange(count * steps + 1))
         spacings = np.array([spacing(family, sigma) for sigma in self.profile_sigmas])
         grids, size = [], 0
-        for step in spacings[:-1:steps]:
+        for needed in spacings[:-1:steps]:
+            # Coarse grids cost little, and at half the spacing the spline's error is 64 times smaller.
+            step = min(needed, max(needed / 2, _CHEAP))
             rows, columns = (
                 fft.next_fast_len(max(_FEWEST_CELLS, math.ceil(n / step)), real=True) for n in shape
             )

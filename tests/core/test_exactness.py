@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from cosine_truth import Truth, assert_exact, true_points
 from pictures import noise, photograph
+from scipy import fft
 
 from scalescope.core import ScaleSpace, find_points
 
@@ -45,3 +46,15 @@ def test_against_the_cosine_series(image, alpha, low, high, type):
     truth = true_points(image, type, alpha, low, high)
     assert len(truth.x) >= 10
     assert_exact(find_points(ScaleSpace(image, alpha, low, high), type), truth)
+
+
+@pytest.mark.parametrize("type", ["top-point", "scale-space-saddle"])
+def test_coarse_scales_of_a_large_image(type):
+    """A cosine series sampled 20 times finer has the same points, at 20 times the scale."""
+    small, zoom = noise((40, 48), 5), 20
+    large = fft.idctn(fft.dctn(small, norm="forward"), s=(40 * zoom, 48 * zoom), norm="forward")
+    truth, margin = true_points(small, type, 0.8, 1, 10), (zoom - 1) / 2
+    truth = truth._replace(x=zoom * truth.x + margin, y=zoom * truth.y + margin, sigma=zoom * truth.sigma)
+    found = find_points(ScaleSpace(large, 0.8, zoom, 10 * zoom), type)
+    within = (np.abs(found.x - 479.5) <= 479.5 - margin) & (np.abs(found.y - 399.5) <= 399.5 - margin)
+    assert_exact(found[within], truth)

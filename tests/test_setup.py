@@ -1,0 +1,116 @@
+"""The set-up scripts, and what they and the app say about a machine that lacks something."""
+
+import os
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from scalescope.app import system
+
+ROOT = Path(__file__).resolve().parents[1]
+linux = pytest.mark.skipif(sys.platform != "linux", reason="only Linux needs system libraries")
+
+
+@pytest.fixture
+def bootstrap(monkeypatch, tmp_path):
+    """The set-up code, on a checkout with an empty environment. It only records its commands."""
+    monkeypatch.syspath_prepend(ROOT)
+    from tools import bootstrap
+
+    for name in ("pyproject.toml", "constraints.txt", "python"):
+        (tmp_path / name).touch()
+    for name, value in {"ROOT": tmp_path, "VENV": tmp_path, "PYTHON": tmp_path / "python"}.items():
+        monkeypatch.setattr(bootstrap, name, value)
+    monkeypatch.setattr(bootstrap, "system", system)
+    monkeypatch.setattr(bootstrap, "commands", [], raising=False)
+    monkeypatch.setattr(bootstrap, "_succeeds", lambda *command: not bootstrap.commands.append(command))
+    return bootstrap
+
+
+def pretend(monkeypatch, lacks, manager="apt-get", user=1000):
+    monkeypatch.setattr(system, "_is_present", lambda name: not name.startswith(lacks))
+    monkeypatch.setattr(system.shutil, "which", lambda name: name == manager)
+    monkeypatch.setattr(os, "geteuid", lambda: user)
+
+
+def test_set_up_needs_only_the_standard_library():
+    code = "import tools.bootstrap as b; print(b.ROOT)"
+    assert (
+        Path(subprocess.check_output([sys.executable, "-S", "-c", code], cwd=ROOT, text=True).strip()) == ROOT
+    )
+
+
+def test_constraints_are_plain_pins():
+    lines = [line for line in (ROOT / "constraints.txt").read_text().splitlines() if not line.startswith("#")]
+    assert lines and all(re.fullmatch(r"[\w.-]+==[\w.]+", line) for line in lines)
+
+
+def test_installation_is_repeated_only_after_a_change(bootstrap, tmp_path):
+    def installs(dev):
+        bootstrap.commands.clear()
+        bootstrap.install_project(dev)
+        return any("install" in command for command in bootstrap.commands)
+
+    assert [installs(dev) for dev in (False, False, True, True, False)] == [True, False, True, False, False]
+    (tmp_path / "constraints.txt").write_text("numpy==2.0")
+    assert installs(False)
+
+
+def test_a_failed_installation_is_not_taken_for_done(bootstrap, monkeypatch, tmp_path):
+    monkeypatch.setattr(bootstrap, "_succeeds", lambda *command: "install" not in command)
+    with pytest.raises(SystemExit, match="failed"):
+        bootstrap.install_project(False)
+    assert not (tmp_path / "installed").exists()
+
+
+@linux
+def test_without_the_right_to_install_the_command_is_named(bootstrap, monkeypatch, capsys):
+    pretend(monkeypatch, "libxcb-cursor")
+    monkeypatch.setattr(bootstrap, "_succeeds", lambda *command: False)
+    assert not bootstrap.install_system_packages(system.missing(system.WINDOW))
+    assert "&& sudo apt-get install -y --no-install-recommends libxcb-cursor0" in capsys.readouterr().err
+
+
+@linux
+def test_no_display_points_to_render(monkeypatch):
+    for name in ("DISPLAY", "WAYLAND_DISPLAY"):
+        monkeypatch.delenv(name, raising=False)
+    assert re.search("no display.*scalescope render", system.window_problem())
+
+
+@linux
+def test_an_unreachable_display_points_to_render(monkeypatch):
+    monkeypatch.delenv("WAYLAND_DISPLAY", raising=False)
+    monkeypatch.setenv("DISPLAY", "nonsense")  # no colon, so nothing is contacted
+    assert re.search("nonsense cannot be reached.*scalescope render", system.window_problem())
+
+
+def test_the_machine_that_runs_the_tests_lacks_nothing():
+    assert (system.window_problem(), system.render_problem()) == (None, None)
+
+
+@linux
+@pytest.mark.parametrize(
+    ("manager", "user", "ending"),
+    [
+        ("apt-get", 0, "  apt-get update && apt-get install -y --no-install-recommends libxcb-cursor0"),
+        ("dnf", 1000, "  sudo dnf install -y xcb-util-cursor"),
+        ("pacman", 1000, "  sudo pacman -S --needed --noconfirm xcb-util-cursor"),
+        ("other", 1000, "libxcb-cursor.so.0. Install it with your system's package manager."),
+    ],
+)
+def test_a_missing_library_comes_with_its_command(monkeypatch, manager, user, ending):
+    monkeypatch.setenv("DISPLAY", "nonsense")
+    pretend(monkeypatch, "libxcb-cursor", manager, user)
+    assert system.window_problem().endswith(ending)
+    assert system.render_problem() is None
+
+
+@linux
+def test_rendering_without_a_display_needs_egl(monkeypatch):
+    monkeypatch.delenv("DISPLAY", raising=False)
+    pretend(monkeypatch, ("libEGL", "libOSMesa"))
+    assert "libegl1" in system.render_problem()
