@@ -141,7 +141,8 @@ def _clear_critical_lines(field: Field, noise: float, box: Box, vertices: Floats
         events[:] = f.ORDINARY
         before, after = stretch[0, f.KIND], stretch[-1, f.KIND]
         vertices[a:row, f.KIND], vertices[row:b, f.KIND] = before, after
-        if net and found:
+        # Where no part of the line is firm, all of it looks like a crossing, and none is an event.
+        if net and found and stretch[:, f.FIRMNESS].max() > _DROWNED * noise:
             vertices[row, f.EVENT] = f.ANNIHILATION if net > 0 else f.CREATION
             vertices[row, f.KIND], vertices[row, f.FIRMNESS] = min(before, after), 0
 
