@@ -14,7 +14,7 @@ from scalescope.core.paths.events import (
     saddle_slope,
 )
 from scalescope.core.space.field import Field
-from scalescope.core.space.noise import Noise, floor_at
+from scalescope.core.space.noise import ROUNDING, Noise, floor_at
 
 # The columns of a vertex, and the values of KIND and EVENT.
 X, Y, T, VALUE, TV_NORM, KIND, EVENT, FIRMNESS, ERROR, COLUMNS = range(10)
@@ -29,12 +29,13 @@ _SHARPEST = math.cos(0.45)
 ON_FACE = 1e-9
 _OVERSHOOT = 0.002
 _DEGENERATE = 2e-4  # of the local curvature: along a ridge this level, the spline's error would steer
+_PLATEAU = 8  # times ROUNDING: its peaks on a bright plateau, where the values are large and the grid dense
 
 
 @helper
 def is_firm(field: Field, noise: Noise, p: Node) -> bool:
     """Whether the image, and not noise, puts the curve here. Paths start and end on firm nodes."""
-    error = _DEGENERATE * p.size + p.jet.error * p.length**2
+    error = _DEGENERATE * p.size + p.jet.error * p.length**2 + _PLATEAU * ROUNDING
     return p.firmness > 3 * floor_at(field, noise, p.x, p.y, p.t) + error
 
 

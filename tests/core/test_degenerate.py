@@ -67,7 +67,9 @@ def test_four_equal_blobs_merge_in_one_event():
     assert places(top) == pytest.approx(np.array([[64, 64, np.sqrt(10**2 / 2 - 3**2)]]), abs=0.02)
 
 
-@pytest.mark.parametrize(("size", "radius", "alpha"), [(65, 12, 1), (96, 20, 1), (96, 20, 0.5)])
+@pytest.mark.parametrize(
+    ("size", "radius", "alpha"), [(65, 12, 1), (96, 20, 1), (96, 20, 0.5), (512, 100, 1)]
+)
 def test_a_disc_on_black_is_one_maximum(size, radius, alpha):
     space = ScaleSpace(disc(size, radius), alpha)
     (path,) = trace_paths(space)
