@@ -13,7 +13,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from pictures import ring_of_blobs
+from patterns import ring_of_blobs
 
 ROOT = Path(__file__).resolve().parents[1]
 PACKAGES = ("app", "viz", "core", "resources")

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from cosine_truth import Series, places
-from pictures import blobs, checkerboard, disc, ring_of_blobs
+from patterns import blobs, checkerboard, disc, ring_of_blobs
 from scipy.optimize import brentq
 from scipy.spatial import KDTree
 

@@ -5,7 +5,7 @@ import csv
 import numpy as np
 import pytest
 from cosine_truth import Truth, assert_exact, true_points
-from pictures import noise, photograph
+from patterns import noise, photograph
 from scipy import fft
 
 from scalescope.core import ScaleSpace, find_points

@@ -5,7 +5,7 @@ import pytest
 from cosine_truth import places
 from hypothesis import example, given
 from hypothesis import strategies as st
-from pictures import noise, photograph
+from patterns import noise, photograph
 from scipy.spatial import KDTree
 
 from scalescope.core import ScaleSpace, find_points, trace_paths, work

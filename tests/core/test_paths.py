@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from cosine_truth import Series, places
-from pictures import noise, photograph
+from patterns import noise, photograph
 from scipy.spatial import KDTree
 
 from scalescope.core import InputError, ScaleSpace, find_points, trace_paths

@@ -5,7 +5,7 @@ import threading
 import numpy as np
 import pytest
 from cosine_truth import places
-from pictures import noise
+from patterns import noise
 
 from scalescope.core import ScaleSpace, find_points, trace_paths
 

@@ -5,7 +5,7 @@ import pytest
 from cosine_truth import Series
 from hypothesis import given
 from hypothesis import strategies as st
-from pictures import blobs, noise
+from patterns import blobs, noise
 from scipy import ndimage
 
 from scalescope.core import InputError, ScaleSpace
