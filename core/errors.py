@@ -1,5 +1,26 @@
 """The one error that users are meant to see."""
 
+import contextlib
+from collections.abc import Iterator
+
 
 class InputError(ValueError):
     """A file or a value that cannot be used. The message names it and says why."""
+
+
+@contextlib.contextmanager
+def naming(subject: object) -> Iterator[None]:
+    """Start the message of any InputError with what it is about."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{subject}: {error}") from error
+
+
+def explain(error: BaseException) -> str:
+    """One line for a user, whatever went wrong."""
+    if isinstance(error, InputError):
+        return str(error)
+    if isinstance(error, MemoryError):
+        return "there is not enough memory for this; raise sigma-min, or use a smaller image"
+    return f"an unexpected error, which is a fault of ScaleScope: {type(error).__name__}: {error}"

@@ -1,32 +1,46 @@
-"""Small images for the tests of the core."""
+"""Images with known structure, and ways to read results."""
+
+import csv
 
 import numpy as np
-from skimage import data, transform
+
+from scalescope.core.images.source import Source
+from scalescope.core.space.recipe import Recipe
+from scalescope.core.space.settings import SpaceSettings
+from scalescope.viz.scene.model import Scene
 
 
-def noise(shape, seed=0):
-    return np.random.default_rng(seed).random(shape)
-
-
-def photograph(name, shape):
-    return transform.resize(getattr(data, name)(), shape, anti_aliasing=True)
-
-
-def blobs(shape, centres, width):
-    y, x = np.indices(shape)
+def blobs(shape, *centres, width=3.0):
+    y, x = np.mgrid[: shape[0], : shape[1]]
     return sum(np.exp(-((x - a) ** 2 + (y - b) ** 2) / (2 * width**2)) for a, b in centres)
 
 
-def ring_of_blobs(count, radius, width, turn=0.0):
-    """Equal blobs, evenly spaced around (64, 64)."""
-    angles = turn + 2 * np.pi * np.arange(count) / count
-    return blobs((129, 129), 64 + radius * np.column_stack([np.cos(angles), np.sin(angles)]), width)
+def pair():
+    """Its one top point is at x = 48, y = 30, sigma = 4."""
+    return blobs((72, 96), (43, 30), (53, 30))
 
 
-def disc(size, radius):
-    y, x = np.indices((size, size)) - (size - 1) / 2
-    return (np.hypot(x, y) < radius).astype(float)
+def scene_of(pixels, show=None, **settings):
+    scene = Scene.of(Recipe(Source.from_array("test", pixels), SpaceSettings(**settings)))
+    return scene.with_space(0, scene.spaces[0].showing(show)) if show is not None else scene
 
 
-def checkerboard(size, square):
-    return (np.indices((size, size)) // square).sum(axis=0) % 2.0
+def read_csv(path):
+    """Columns by name, as floats where they are numbers."""
+    with path.open(encoding="utf-8", newline="") as file:
+        header, *rows = csv.reader(file)
+    columns = {}
+    for n, name in enumerate(header):
+        cells = np.array([row[n] for row in rows], str)
+        try:
+            columns[name] = np.where(cells == "", "nan", cells).astype(float)
+        except ValueError:
+            columns[name] = cells
+    return columns
+
+
+def coloured(pixels, colour):
+    """The mask of pixels that have a colour's hue, however they are lit."""
+    wanted, pixels = np.array(list(bytes.fromhex(colour[1:])), float), np.asarray(pixels)[..., :3] * 1.0
+    length = np.linalg.norm(pixels, axis=2)
+    return (length > 90) & (pixels @ wanted > 0.9985 * length * np.linalg.norm(wanted))

@@ -14,6 +14,7 @@ from scalescope.core.work import Progress, chunks, silent
 
 Columns = Mapping[str, np.ndarray[Any, Any]]
 
+PATH_FORMATS = ("csv", "vtp")
 _FIXED = ("x", "y", "sigma")  # to a millionth of a pixel; other numbers get nine digits
 
 

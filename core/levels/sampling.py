@@ -27,12 +27,19 @@ class Grid:
     y: Floats
     t: Floats
 
+    def thinned(self, factor: float) -> "Grid":
+        """The same extent with fewer samples."""
+        axes = (self.x, self.y, self.t)
+        return Grid(*(np.linspace(a[0], a[-1], max(2, round(len(a) / factor))) for a in axes))
 
-def grid_for(space: ScaleSpace, detail: int) -> Grid:
-    """`detail` samples along the longer side, from the finest scale that so many can show."""
+
+def grid_for(space: ScaleSpace, detail: int, whole: bool = False) -> Grid:
+    """`detail` samples along the longer side. Unless `whole`, from the finest scale that so many can show."""
     height, width = space.shape
     step = max(max(height, width) / detail, space.sigma_min / 4, 0.25)
     low = min(max(space.sigma_min, step), max(space.sigma_min, space.sigma_max / 2))
+    if whole:  # yet the finest octaves of a large image would cost far more than they add
+        low = max(space.sigma_min, low / 4)
     levels = np.clip(_LEVELS_AN_OCTAVE * math.log2(space.sigma_max / low), _FEWEST_LEVELS, _MOST_LEVELS)
     x, y = (np.linspace(0, max(n - 1, 1e-3), max(2, round(n / step))) for n in (width, height))
     return Grid(x, y, np.linspace(math.log(low), math.log(space.sigma_max), round(levels) + 1))

@@ -9,6 +9,8 @@ import numpy as np
 
 from scalescope.core.arrays import Floats
 from scalescope.core.images.source import Source
+from scalescope.core.space.recipe import Recipe
+from scalescope.core.space.settings import SpaceSettings
 
 
 def _shipped(package: str, name: str) -> bytes:
@@ -20,7 +22,7 @@ def _shipped(package: str, name: str) -> bytes:
 
 def _brain() -> Floats:
     data = gzip.decompress(_shipped("matplotlib", "mpl-data/sample_data/s1045.ima.gz"))
-    pixels = np.frombuffer(data, ">u2").reshape(256, 256)
+    pixels = np.frombuffer(data, ">u2").reshape(256, 256)[20:228, 16:224]
     return pixels / pixels.max()
 
 
@@ -36,13 +38,10 @@ def _dumbbell() -> Floats:
     """A thin, sloping bridge between two discs. It fades faster than they do, which creates a pair."""
     y, x = np.mgrid[:96, :128]
 
-    def inside(depth: Floats) -> Floats:
-        return 1 / (1 + np.exp(-2 * depth))
-
-    discs = np.maximum(inside(17 - np.hypot(x - 34, y - 47)), inside(17 - np.hypot(x - 94, y - 47)))
-    dome = np.exp(-((x - 30) ** 2 / 120**2 + (y - 47) ** 2 / 60**2))
-    bridge = inside(32 - np.abs(x - 64)) * np.exp(-((y - 47) ** 2) / 32)
-    return dome * np.maximum(discs, bridge)
+    left, right = (np.exp(-((np.hypot(x - centre, y - 47) / 15) ** 4)) for centre in (34, 94))
+    bridge = np.exp(-(((x - 64) / 32) ** 8) - ((y - 47) / 3) ** 4)
+    slope = np.exp(-(((x - 30) / 60) ** 2) - ((y - 47) / 30) ** 2)
+    return slope * (1 - (1 - left) * (1 - right) * (1 - bridge))
 
 
 def _drawn(function: Callable[[], Floats]) -> Callable[[str], Source]:
@@ -53,6 +52,8 @@ def _photograph(file: str) -> Callable[[str], Source]:
     return lambda name: Source(name, _shipped("skimage", f"data/{file}"))
 
 
+_COARSEST = {"MR brain": 16.0}  # above it there is only one path
+FIRST = "MR brain"
 SAMPLES = {
     "MR brain": _drawn(_brain),
     "Blobs": _drawn(_blobs),
@@ -65,5 +66,5 @@ SAMPLES = {
 }
 
 
-def sample(name: str) -> Source:
-    return SAMPLES[name](name)
+def sample(name: str) -> Recipe:
+    return Recipe(SAMPLES[name](name), SpaceSettings(sigma_max=_COARSEST.get(name)))

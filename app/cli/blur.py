@@ -1,0 +1,29 @@
+"""scalescope blur"""
+
+import argparse
+
+from scalescope.app.cli import flags
+from scalescope.core.files.output import check_output, format_of
+from scalescope.core.images.writing import IMAGE_FORMATS, write_image
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    flags.add_files(parser, IMAGE_FORMATS)
+    parser.add_argument(
+        "--sigma",
+        type=float,
+        required=True,
+        metavar="S",
+        help="The scale in pixels; 0 is the image as loaded.",
+    )
+    flags.add_space(parser)
+
+
+def run(arguments: argparse.Namespace) -> None:
+    recipe = flags.recipe_for(arguments.input, arguments)
+    check_output(arguments.output, [arguments.input])
+    format = format_of(arguments.output, IMAGE_FORMATS, arguments.format)
+    image = recipe.read()
+    low, high = float(image.pixels.min()), float(image.pixels.max())
+    span = (0.0, 1.0) if low >= 0 and high <= 1 else (low, high)
+    write_image(arguments.output, recipe.build(image).slice(arguments.sigma), format, span, image.bits)

@@ -1,0 +1,65 @@
+"""The `scalescope` command."""
+
+import argparse
+import importlib
+import sys
+from collections.abc import Sequence
+from typing import NoReturn
+
+from scalescope.core.errors import InputError, explain
+
+# Each is a module of this package. Only the one that runs is imported, so that --help answers at once.
+COMMANDS = {
+    "points": "write an image's top points or other interest points",
+    "paths": "write an image's critical paths",
+    "render": "draw a picture of an image's scale space, without a window",
+    "blur": "write an image at one scale",
+}
+_DESCRIPTION = "Fly through the scale space of an image. With no file, the window opens on a sample."
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        self.exit(2, f"{self.prog}: error: {message} (see '{self.prog} --help')\n")
+
+
+class _Version(argparse.Action):
+    def __call__(self, parser: argparse.ArgumentParser, *unused: object, **also_unused: object) -> None:
+        from importlib.metadata import version
+
+        print(f"ScaleScope {version('scalescope')}")
+        parser.exit()
+
+
+def _window_parser() -> _Parser:
+    listing = "\n".join(f"  {name:<13}{summary}" for name, summary in COMMANDS.items())
+    parser = _Parser(
+        "scalescope",
+        usage="scalescope [options] [FILE ...]\n       scalescope COMMAND ...",
+        description=f"{_DESCRIPTION}\n\ncommands (each has its own --help):\n{listing}",
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+        allow_abbrev=False,
+    )
+    parser.add_argument("--version", action=_Version, nargs=0, help="show the version and exit")
+    return parser
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    words = list(sys.argv[1:] if arguments is None else arguments)
+    if words and words[0] in COMMANDS:
+        name = words.pop(0)
+        summary = COMMANDS[name][0].upper() + COMMANDS[name][1:] + "."
+        parser = _Parser(f"scalescope {name}", description=summary, allow_abbrev=False)
+    else:
+        name, parser = "window", _window_parser()
+    try:
+        command = importlib.import_module(f"scalescope.app.cli.{name}")
+        command.add_arguments(parser)
+        command.run(parser.parse_intermixed_args(words))
+    except (InputError, MemoryError) as error:
+        print(f"{parser.prog}: error: {explain(error)}", file=sys.stderr)
+        return 1
+    except KeyboardInterrupt:
+        print(f"{parser.prog}: interrupted", file=sys.stderr)
+        return 130
+    return 0

@@ -1,0 +1,37 @@
+"""scalescope [FILE ...]"""
+
+import argparse
+import difflib
+from pathlib import Path
+
+from scalescope.app.cli import flags
+from scalescope.app.cli.main import COMMANDS
+from scalescope.core.errors import InputError
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("files", metavar="FILE", nargs="*", type=Path, help="Images to open.")
+    flags.add_space(parser)
+
+
+def run(arguments: argparse.Namespace) -> None:
+    from scalescope.app.system import window_problem
+
+    for path in arguments.files:
+        if not path.exists():
+            guesses = difflib.get_close_matches(str(path), COMMANDS, 1)
+            raise InputError(
+                f"{path}: no such file" + "".join(f"; did you mean '{word}'?" for word in guesses)
+            )
+    if problem := window_problem():
+        raise InputError(problem)
+    from scalescope.core.samples import FIRST, sample
+    from scalescope.viz.content.plan import read_inputs
+    from scalescope.viz.scene.model import Scene
+
+    recipes = [flags.recipe_for(path, arguments) for path in arguments.files]
+    scene = Scene.of(*recipes or [flags.with_flags(sample(FIRST), arguments)])
+    results = read_inputs(scene)
+    from scalescope.app.window.launch import launch
+
+    launch(scene, results, arguments.files)

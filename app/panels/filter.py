@@ -1,0 +1,58 @@
+"""How much of the computed structure is shown."""
+
+import math
+from functools import partial
+
+from PySide6.QtCore import QSignalBlocker, Qt
+from PySide6.QtWidgets import QLabel
+from superqt import QRangeSlider
+
+from scalescope.app.panels.base import SCENE, Panel
+from scalescope.app.widgets.build import row
+from scalescope.app.widgets.controls import STEPS
+from scalescope.app.widgets.form import Form
+from scalescope.app.widgets.text import tooltip
+from scalescope.app.work.computer import Computer
+from scalescope.app.work.document import Document
+from scalescope.viz.content.shapes import Marks
+from scalescope.viz.scene.model import Filter
+
+
+class FilterPanel(Panel):
+    def __init__(self, document: Document, computer: Computer) -> None:
+        super().__init__(document, computer)
+        self.form = Form(Filter, partial(document.edit_part, "filter"), ["paths", "points", "on_paths"])
+        self.scales = QRangeSlider(Qt.Orientation.Horizontal)
+        self.scales.setRange(0, STEPS)
+        self.scales.setValue((0, STEPS))
+        self.scales.setToolTip(tooltip("Show only this part of the scales. Nothing is recomputed."))
+        self.scales.valueChanged.connect(self._narrow)
+        self._span = QLabel(alignment=Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
+        self._span.setMinimumWidth(self.fontMetrics().horizontalAdvance("0.00–000"))
+        scales = row(self.scales, self._span, grow=self.scales)
+        self.form.rows.insertRow(2, self.form.label("Scales σ", self.scales.toolTip()), scales)
+        self.column.addWidget(self.form)
+
+    def _narrow(self, steps: tuple[int, int]) -> None:
+        if limits := self.sigma_range():
+            low, high = (float(f"{limits[0] * (limits[1] / limits[0]) ** (n / STEPS):.3g}") for n in steps)
+            self.document.edit_part(
+                "filter", sigma_from=low if steps[0] else None, sigma_to=high if steps[1] < STEPS else None
+            )
+
+    def refresh(self) -> None:
+        chosen = self.document.scene.filter
+        marks = [content for content in self.computer.contents(SCENE).values() if isinstance(content, Marks)]
+        for name, lines in (("paths", True), ("points", False)):
+            if totals := [some.total for some in marks if some.lines == lines and some.final]:
+                self.form.controls[name].set_span(1, max(2, *totals))
+        self.form.display(chosen)
+        if limits := self.sigma_range():
+            low, high = (min(max(sigma, limits[0]), limits[1]) for sigma in (chosen.low, chosen.high))
+            self._span.setText(f"{low:.3g}–{high:.3g}" if high < 1000 else f"{low:.3g}–{high:.0f}")
+            if not self.scales.isSliderDown():
+                steps = [
+                    math.log(sigma / limits[0]) / math.log(limits[1] / limits[0]) for sigma in (low, high)
+                ]
+                with QSignalBlocker(self.scales):
+                    self.scales.setValue(tuple(round(STEPS * step) for step in steps))

@@ -1,0 +1,85 @@
+"""The list of layers. Each unfolds into its settings."""
+
+from functools import partial
+
+from PySide6.QtWidgets import QCheckBox, QSizePolicy, QToolButton, QWidget
+
+from scalescope.app.panels.base import Panel
+from scalescope.app.widgets.build import column, made, row
+from scalescope.app.widgets.form import Form
+from scalescope.app.widgets.text import Note, menu_text, tooltip
+from scalescope.app.widgets.theme import icon
+from scalescope.app.work.computer import Computer
+from scalescope.app.work.document import Document
+from scalescope.core.parameters import specs
+from scalescope.viz.content.plan import LayerSlot
+from scalescope.viz.content.shapes import Content, Marks
+from scalescope.viz.scene.layers import Layer
+
+
+def _status(content: Content | None) -> str:
+    if content is None:
+        return "…"
+    if isinstance(content, Marks):
+        return f"{content.shown:,} of {content.total:,}" + "…" * (not content.final)
+    return content.note
+
+
+class LayerRow(QWidget):
+    def __init__(self, document: Document, index: int) -> None:
+        super().__init__()
+        self._document, self._index = document, index
+        self.form: Form | None = None
+        self.box, self.status = QCheckBox(), Note(wrap=False)
+        self.box.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+        self.box.clicked.connect(self._show)
+        self.more = made(QToolButton, icon=icon("folded"), checkable=True, objectName="heading")
+        self.more.setToolTip("Colour, opacity and other settings")
+        self.more.setFixedSize(22, 20)
+        self.more.toggled.connect(self._unfold)
+        self._column = column(row(self.box, self.status, self.more, spacing=4, grow=self.box), spacing=0)
+        self.setLayout(self._column)
+
+    def _show(self, visible: bool) -> None:
+        self._document.edit_layer(self._index, visible=visible)
+
+    def _unfold(self, unfolded: bool) -> None:
+        if self.form is None:
+            layer = self._document.space.layers[self._index]
+            names = [name for name in specs(layer) if name not in ("name", "visible")]
+            self.form = Form(layer, partial(self._document.edit_layer, self._index), [*names, "name"])
+            self.form.rows.setContentsMargins(20, 4, 0, 8)
+            self.form.display(layer)
+            self._column.addWidget(self.form)
+        self.form.setVisible(unfolded)
+        self.more.setIcon(icon("unfolded" if unfolded else "folded"))
+
+    def display(self, layer: Layer, content: Content | None) -> None:
+        self.box.setText(menu_text(layer.name))
+        self.box.setToolTip(tooltip(layer.name))
+        self.box.setChecked(layer.visible)
+        self.status.setText(_status(content) if layer.visible else "")
+        if self.form:
+            self.form.display(layer)
+
+
+class LayersPanel(Panel):
+    def __init__(self, document: Document, computer: Computer) -> None:
+        super().__init__(document, computer)
+        self.rows: list[LayerRow] = []
+        self._kinds: list[type] = []
+        self.column.setSpacing(1)
+
+    def refresh(self) -> None:
+        layers = self.document.space.layers
+        kinds = [type(layer) for layer in layers]
+        while self._kinds != kinds[: len(self._kinds)]:
+            self._kinds.pop()
+            self.column.removeWidget(self.rows[-1])
+            self.rows.pop().deleteLater()
+        for index in range(len(self.rows), len(layers)):
+            self.rows.append(LayerRow(self.document, index))
+            self.column.insertWidget(index, self.rows[-1])
+        self._kinds = kinds
+        for index, layer in enumerate(layers):
+            self.rows[index].display(layer, self.content(LayerSlot(self.document.current, index)))

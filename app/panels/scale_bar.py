@@ -1,0 +1,74 @@
+"""The slider that moves the slice through scale."""
+
+import math
+import time
+from dataclasses import replace
+
+from PySide6.QtCore import QTimer
+from PySide6.QtWidgets import QLabel, QToolButton
+
+from scalescope.app.panels.base import Panel
+from scalescope.app.widgets.build import made, row
+from scalescope.app.widgets.controls import NumberControl
+from scalescope.app.widgets.theme import icon
+from scalescope.app.work.computer import Computer
+from scalescope.app.work.document import Document
+from scalescope.core.errors import InputError
+from scalescope.core.parameters import specs
+from scalescope.viz.scene.layers import SliceLayer
+from scalescope.viz.scene.model import Scene
+
+_SPEC = replace(specs(Scene)["sigma"], slider=(1, 64), logarithmic=True)
+_OCTAVES_A_SECOND = 0.5
+
+
+class ScaleBar(Panel):
+    def __init__(self, document: Document, computer: Computer) -> None:
+        super().__init__(document, computer)
+        self.play = made(QToolButton, icon=icon("play"), checkable=True, autoRaise=True)
+        self.play.setToolTip("Play through the scales")
+        self.play.toggled.connect(self._toggle)
+        self.control = NumberControl(_SPEC)
+        self.control.edited.connect(self._scrub)
+        self._timer, self._last = QTimer(self, interval=30), 0.0
+        self._timer.timeout.connect(self._advance)
+        self.column.addLayout(
+            row(self.play, QLabel(_SPEC.label), self.control, margins=(6, 4, 8, 2), grow=self.control)
+        )
+
+    def refresh(self) -> None:
+        if limits := self.sigma_range():
+            self.control.set_span(*limits)
+            self.control.display(float(f"{min(max(self.document.scene.sigma, limits[0]), limits[1]):.4g}"))
+
+    def _scrub(self, sigma: float) -> None:
+        try:
+            self.document.glance(sigma=sigma)
+        except InputError as error:
+            self.document.problem.emit(str(error))
+            self.refresh()
+        else:
+            self._reveal()
+
+    def _reveal(self) -> None:
+        """Moving a slice that is hidden would seem to do nothing."""
+        slices = {
+            n: layer for n, layer in enumerate(self.document.space.layers) if isinstance(layer, SliceLayer)
+        }
+        if slices and not any(layer.visible for layer in slices.values()):
+            self.document.edit_layer(min(slices), visible=True)
+
+    def _toggle(self, playing: bool) -> None:
+        self.play.setIcon(icon("pause" if playing else "play"))
+        self._last = time.monotonic()
+        if playing:
+            self._reveal()
+            self._timer.start()
+        else:
+            self._timer.stop()
+
+    def _advance(self) -> None:
+        elapsed, self._last = time.monotonic() - self._last, time.monotonic()
+        if limits := self.sigma_range():
+            sigma = self.document.scene.sigma * math.pow(2, _OCTAVES_A_SECOND * min(elapsed, 0.25))
+            self.document.glance(sigma=sigma if limits[0] <= sigma <= limits[1] else limits[0])

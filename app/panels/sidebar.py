@@ -1,0 +1,46 @@
+"""The column of settings beside the 3D view."""
+
+from functools import partial
+
+from PySide6.QtCore import QSize, Qt
+from PySide6.QtWidgets import QFrame, QScrollArea
+
+from scalescope.app.panels.filter import FilterPanel
+from scalescope.app.panels.layers import LayersPanel
+from scalescope.app.panels.space import SpacePanel
+from scalescope.app.widgets.build import column, holding
+from scalescope.app.widgets.form import Form
+from scalescope.app.widgets.section import Section
+from scalescope.app.work.computer import Computer
+from scalescope.app.work.document import Document
+from scalescope.viz.scene.model import View
+
+
+class Sidebar(QScrollArea):
+    def __init__(self, document: Document, computer: Computer) -> None:
+        super().__init__(widgetResizable=True)
+        self.setFrameShape(QFrame.Shape.NoFrame)
+        self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.setMinimumWidth(self.fontMetrics().averageCharWidth() * 42)
+        self._document = document
+        self.space = SpacePanel(document, computer)
+        self.filter = FilterPanel(document, computer)
+        self.layers = LayersPanel(document, computer)
+        self.view = Form(View, partial(document.edit_part, "view"))
+        document.changed.connect(self._refresh)
+        sections = column(
+            Section("Scale space", self.space),
+            Section("Show the strongest", self.filter),
+            Section("Layers", self.layers),
+            Section("Scene", self.view, unfolded=False),
+            spacing=2,
+            margins=(6, 4, 8, 4),
+        )
+        sections.addStretch()
+        self.setWidget(holding(sections))
+
+    def sizeHint(self) -> QSize:
+        return QSize(self.minimumWidth() + 16, 600)
+
+    def _refresh(self) -> None:
+        self.view.display(self._document.scene.view)

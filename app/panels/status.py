@@ -1,0 +1,72 @@
+"""What is being computed, and how much is shown."""
+
+from PySide6.QtCore import QTimer
+from PySide6.QtWidgets import QLabel, QProgressBar, QStatusBar, QToolButton
+
+from scalescope.app.panels.base import SCENE
+from scalescope.app.widgets.text import Line
+from scalescope.app.work.compiling import compiling
+from scalescope.app.work.computer import Computer
+from scalescope.app.work.document import Document
+from scalescope.app.work.jobs import Job, Jobs
+from scalescope.viz.content.plan import LayerSlot
+from scalescope.viz.content.shapes import Marks
+
+
+class Status(QStatusBar):
+    def __init__(self, document: Document, computer: Computer, jobs: Jobs) -> None:
+        super().__init__(sizeGripEnabled=False)
+        self._document, self._computer, self._jobs = document, computer, jobs
+        self.counts, self.activity = Line(), QLabel()
+        self.bar = QProgressBar(maximum=100, textVisible=False)
+        self.bar.setFixedSize(140, 8)
+        self.button = QToolButton()
+        self.button.clicked.connect(self.cancel_or_resume)
+        self.setContentsMargins(8, 0, 4, 0)
+        self.setMinimumHeight(self.button.sizeHint().height() + 8)
+        self.addWidget(self.counts, 1)
+        for part in (self.activity, self.bar, self.button):
+            self.addPermanentWidget(part)
+        self._timer = QTimer(self, interval=100)
+        self._timer.timeout.connect(self._show_work)
+        for signal in (document.changed, computer.changed, jobs.changed):
+            signal.connect(self.refresh)
+
+    def _active(self) -> list[Job]:
+        return [job for job in self._jobs.running if job.label and not job.cancelled]
+
+    def cancel_or_resume(self) -> None:
+        if active := self._active():
+            for job in active:
+                job.cancelled = True
+            self._computer.cancel()
+        else:
+            self._computer.resume()
+
+    def refresh(self) -> None:
+        counts: dict[str, list[int]] = {}
+        for slot, content in self._computer.contents(SCENE).items():
+            if isinstance(slot, LayerSlot) and isinstance(content, Marks) and content.final:
+                name = self._document.scene.spaces[slot.space].layers[slot.layer].name
+                count = counts.setdefault(name[:1].lower() + name[1:], [0, 0])
+                count[:] = count[0] + content.shown, count[1] + content.total
+        parts = [f"{shown:,} of {total:,} {name}" for name, (shown, total) in counts.items()]
+        self.counts.setText("Showing " + "  ·  ".join(parts) if parts else "")
+        self._show_work()
+
+    def _show_work(self) -> None:
+        active, paused = self._active(), self._computer.paused
+        self.bar.setVisible(bool(active))
+        self.button.setVisible(bool(active) or paused)
+        self.button.setText("Cancel" if active else "Resume")
+        if not active:
+            self._timer.stop()
+            self.activity.setText("Cancelled" * paused)
+            return
+        if not self._timer.isActive():
+            self._timer.start()
+        self.bar.setMaximum(0 if compiling() else 100)
+        self.bar.setValue(round(100 * active[-1].fraction))
+        self.activity.setText(
+            "Compiling for this computer (first run only)…" if compiling() else active[-1].label + "…"
+        )

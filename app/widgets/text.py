@@ -1,0 +1,45 @@
+"""Show users' text as it is: Qt would read `<b>` and `&` in a file's name as markup."""
+
+import html
+
+from PySide6.QtCore import QSize, Qt
+from PySide6.QtGui import QPainter, QPaintEvent, QPalette
+from PySide6.QtWidgets import QLabel
+
+
+def tooltip(text: str) -> str:
+    return f"<p>{html.escape(text)}</p>" if text else ""
+
+
+def menu_text(text: str) -> str:
+    """Also for buttons and tabs."""
+    return " ".join(text.split()).replace("&", "&&")
+
+
+def sentence(text: str) -> str:
+    """A message as the window shows it. One that starts with a file's name keeps its case."""
+    first = text.split(" ", 1)[0]
+    return text[:1].upper() + text[1:] if first.replace("-", "").isalpha() and ": " not in text else text
+
+
+class Note(QLabel):
+    """Quiet plain text."""
+
+    def __init__(self, text: str = "", wrap: bool = True) -> None:
+        super().__init__(text, textFormat=Qt.TextFormat.PlainText, wordWrap=wrap)
+        self.setForegroundRole(QPalette.ColorRole.PlaceholderText)
+
+
+class Line(QLabel):
+    """One line of plain text that shortens itself to fit."""
+
+    def __init__(self, text: str = "") -> None:
+        super().__init__(text, textFormat=Qt.TextFormat.PlainText)
+
+    def minimumSizeHint(self) -> QSize:
+        return QSize(20, super().minimumSizeHint().height())
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        text = self.fontMetrics().elidedText(self.text(), Qt.TextElideMode.ElideMiddle, self.width() + 1)
+        with QPainter(self) as painter:
+            painter.drawText(self.rect(), self.alignment(), text)

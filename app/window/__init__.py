@@ -1,0 +1,1 @@
+"""The main window, its viewport and its commands."""

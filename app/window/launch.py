@@ -1,0 +1,52 @@
+"""Start the application."""
+
+import gc
+import os
+import signal
+import sys
+import threading
+import traceback
+from pathlib import Path
+from types import TracebackType
+
+from PySide6.QtCore import QTimer
+from PySide6.QtWidgets import QApplication
+
+from scalescope.app.widgets.theme import THEMES, apply_theme
+from scalescope.app.window.dialogs import preferences
+from scalescope.app.window.main import MainWindow
+from scalescope.app.window.opening import remember
+from scalescope.core.errors import explain
+from scalescope.viz.content.needs import Results
+from scalescope.viz.scene.model import Scene
+
+
+def _collect_garbage() -> None:
+    """Python collects on whichever thread allocates, and Qt objects must die on their own."""
+    counts, limits = gc.get_count(), gc.get_threshold()
+    if counts[0] > limits[0]:
+        gc.collect(sum(count > limit for count, limit in zip(counts[1:], limits[1:], strict=True)))
+
+
+def launch(scene: Scene, results: Results, files: list[Path]) -> None:
+    app = QApplication(["ScaleScope"])
+    apply_theme(str(preferences().value("theme", THEMES[0])))
+    window = MainWindow(scene, results)
+    remember(files)
+
+    def report(kind: type[BaseException], error: BaseException, trace: TracebackType | None) -> None:
+        traceback.print_exception(error)
+        window.banner.say(explain(error))
+
+    sys.excepthook = report
+    signal.signal(signal.SIGINT, lambda *unused: QTimer.singleShot(0, window.close))  # not in mid-frame
+    gc.freeze()
+    gc.disable()
+    collector = QTimer(window, interval=250)  # it also gives Python the chance to see Ctrl-C
+    collector.timeout.connect(_collect_garbage)
+    collector.start()
+    window.show()
+    app.exec()
+    if any(thread.name.startswith("scalescope") for thread in threading.enumerate()):
+        sys.stderr.flush()
+        os._exit(0)  # a compilation cannot be interrupted, and is not worth waiting for

@@ -1,0 +1,96 @@
+"""The 3D view."""
+
+from PySide6.QtCore import Qt, QTimer
+from PySide6.QtGui import QResizeEvent
+from PySide6.QtWidgets import QLabel, QWidget
+from pyvistaqt import QtInteractor
+
+from scalescope.app.panels.base import SCENE
+from scalescope.app.widgets.build import column, made
+from scalescope.app.window.navigation import FLY_KEYS, Navigation
+from scalescope.app.work.computer import Computer
+from scalescope.app.work.document import Document
+from scalescope.viz.content.plan import plan_for
+from scalescope.viz.scene.camera import Camera
+from scalescope.viz.stage.stage import Stage
+
+_REST = 250  # milliseconds without change, after which the picture is drawn well
+
+
+class Viewport(QWidget):
+    def __init__(self, document: Document, computer: Computer) -> None:
+        super().__init__()
+        self._document, self._computer = document, computer
+        self.canvas = QtInteractor(self, auto_update=False, multi_samples=0, lighting="none")
+        self.canvas.setAcceptDrops(False)  # the window takes them
+        self.canvas.setMouseTracking(False)
+        self.stage = Stage(self.canvas.renderer)
+        self.navigation = Navigation(self.canvas, document, self.camera)
+        self.keys = made(QLabel, FLY_KEYS, self, objectName="keys", visible=False, wordWrap=True)
+        self.keys.setAlignment(Qt.AlignmentFlag.AlignCenter)
+        self.keys.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
+        self.setLayout(column(self.canvas))
+        self.setMinimumSize(320, 240)
+        self._moving = self._closed = False
+        self._drawn: object = None
+        self._rest = QTimer(self, singleShot=True, interval=_REST)
+        self._rest.timeout.connect(self._settle)
+        document.changed.connect(self._replan)
+        document.camera_moved.connect(self._move)
+        computer.changed.connect(self._draw)
+        self.navigation.flying_changed.connect(self.keys.setVisible)
+
+    @property
+    def at_rest(self) -> bool:
+        return not self._rest.isActive()
+
+    def pixel_size(self) -> tuple[int, int]:
+        ratio = self.devicePixelRatioF()
+        return max(1, round(self.width() * ratio)), max(1, round(self.height() * ratio))
+
+    def camera(self) -> Camera:
+        """As it stands now, with a distance."""
+        return self.stage.fitted(self._document.scene.camera, self.pixel_size())
+
+    def shut(self) -> None:
+        """An interactor that is left open crashes some drivers at exit."""
+        self._closed = True
+        self._rest.stop()
+        self.canvas.close()
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        width = min(self.width() - 24, self.keys.fontMetrics().horizontalAdvance(FLY_KEYS) + 36)
+        height = self.keys.heightForWidth(width)
+        self.keys.setGeometry((self.width() - width) // 2, self.height() - height - 12, width, height)
+        self._draw()
+
+    def _replan(self) -> None:
+        self._computer.plan(SCENE, plan_for(self._document.scene))
+        self._draw()
+
+    def _move(self) -> None:
+        self._moving = True
+        self._draw()
+
+    def _draw(self) -> None:
+        scene, contents = self._document.scene, self._computer.contents(SCENE)
+        state = scene, contents, self.pixel_size()
+        if state != self._drawn and not self._closed:
+            self._moving |= self._rest.isActive()  # changes in quick succession come from a slider
+            self._drawn = state
+            self._render(well=False)
+            self._rest.start()
+
+    def _settle(self) -> None:
+        if self._computer.busy:  # a slow frame now would only be replaced
+            self._rest.start()
+        else:
+            self._moving = False
+            self._render(well=True)
+
+    def _render(self, well: bool) -> None:
+        scene = self._document.scene
+        self.stage.show(scene, self._computer.contents(SCENE), self.devicePixelRatioF(), self._moving)
+        self.stage.look(scene.camera, self.pixel_size())
+        self.stage.refine(well)
+        self.canvas.update()

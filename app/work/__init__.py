@@ -1,0 +1,1 @@
+"""The open scene, and the background work that it causes."""

@@ -1,0 +1,1 @@
+"""What the layers of a scene show, computed off the GUI thread."""

@@ -1,0 +1,98 @@
+"""The volume, and the level surfaces in it."""
+
+import math
+
+import numpy as np
+import pyvista as pv
+from vtkmodules.vtkFiltersCore import vtkClipPolyData, vtkFlyingEdges3D
+
+from scalescope.core.arrays import Floats
+from scalescope.core.levels.expression import Expression
+from scalescope.core.levels.sampling import Grid, grid_for, sample_volumes
+from scalescope.core.space.scale_space import ScaleSpace
+from scalescope.core.work import Progress, part
+from scalescope.viz.content.needs import slow
+from scalescope.viz.content.shapes import Cloud, Surface
+from scalescope.viz.content.spaces import contrast, to_levels
+
+_VOLUME_DETAIL = 256
+_MOVING_TRIANGLES = 40_000
+
+
+def corners(grid: Grid) -> tuple[Floats, Floats]:
+    """A grid's lowest and highest drawing coordinates."""
+    return np.array([grid.x[0], -grid.y[-1], grid.t[0]]), np.array([grid.x[-1], -grid.y[0], grid.t[-1]])
+
+
+def reach_note(space: ScaleSpace, grid: Grid) -> str:
+    sigma = math.exp(grid.t[0])
+    return f"from σ {sigma:.3g}" if sigma > 1.01 * space.sigma_min else ""
+
+
+@slow("Sampling the volume")
+def cloud(space: ScaleSpace, text: str, progress: Progress) -> Cloud:
+    grid, expression = grid_for(space, _VOLUME_DETAIL, whole=True), Expression(text)
+    (values,), clearance = sample_volumes(space, grid, [expression], progress)
+    values = np.nan_to_num(values, posinf=0, neginf=0)
+    signed = expression.orders != [(0, 0, 0)]
+    if signed:  # derivatives fall steeply with scale, so each level gets its own contrast
+        values[clearance < 0] = 0
+        tops = (contrast(np.abs(level))[1] for level in values)
+        levels = np.array([to_levels(level, -top, top) for level, top in zip(values, tops, strict=True)])
+    else:
+        levels = to_levels(values, *contrast(values))
+    low, high = corners(grid)
+    return Cloud(
+        levels=levels[:, ::-1].copy(), low=low, high=high, signed=signed, note=reach_note(space, grid)
+    )
+
+
+def level_mesh(grid: Grid, values: Floats, level: float, carried: dict[str, Floats]) -> pv.PolyData:
+    """Marching cubes. `carried` volumes are interpolated on the mesh; it ends where `clearance` is 0."""
+    low, high = corners(grid)
+    shape = np.array(values.shape[::-1])
+    volume = pv.ImageData(dimensions=shape, origin=low, spacing=(high - low) / (shape - 1))
+    for name, array in carried.items():
+        volume.point_data[name] = array[:, ::-1].ravel()
+    offsets = np.nan_to_num(values - level, posinf=0, neginf=0)
+    # Levels of like size keep interpolation between them straight, and single precision in range.
+    offsets /= np.abs(offsets).mean(axis=(1, 2), keepdims=True) + 1e-300
+    volume.point_data["value"] = offsets[:, ::-1].astype(np.float32).ravel()
+    volume.set_active_scalars("value")
+    edges = vtkFlyingEdges3D(compute_normals=True, compute_scalars=False, interpolate_attributes=True)
+    edges.SetInputData(volume)
+    edges.SetValue(0, 0.0)
+    edges.Update()
+    mesh = pv.PolyData(edges.GetOutput())
+    if mesh.n_points and mesh["clearance"].min() < 0:
+        mesh.set_active_scalars("clearance")
+        clip = vtkClipPolyData(value=0.0)
+        clip.SetInputData(mesh)
+        clip.Update()
+        mesh = pv.PolyData(clip.GetOutput()).triangulate()
+    for name in {"clearance", "value"} & set(mesh.point_data):
+        del mesh.point_data[name]
+    mesh.set_active_scalars(None)
+    return mesh
+
+
+def _mesh(
+    space: ScaleSpace, grid: Grid, expression: Expression, level: float | None, progress: Progress
+) -> tuple[pv.PolyData, float]:
+    (values,), clearance = sample_volumes(space, grid, [expression], progress)
+    if level is None:
+        finite = values[np.isfinite(values)]
+        level = float(finite.min() + finite.max()) / 2 if finite.size else 0.0
+    return level_mesh(grid, values, level, {"clearance": clearance}), level
+
+
+@slow("Meshing a surface")
+def surface(space: ScaleSpace, text: str, level: float | None, detail: int, progress: Progress) -> Surface:
+    grid, expression = grid_for(space, detail), Expression(text)
+    mesh, found = _mesh(space, grid, expression, level, part(progress, 0, 0.8))
+    rough = mesh
+    if mesh.n_cells > 1.5 * _MOVING_TRIANGLES:
+        thinned = grid.thinned(math.sqrt(mesh.n_cells / _MOVING_TRIANGLES))
+        rough, _ = _mesh(space, thinned, expression, found, part(progress, 0.8, 1))
+    notes = [f"at {found:.3g}" * (level is None), reach_note(space, grid) if mesh.n_cells else "empty"]
+    return Surface(mesh=mesh, rough=rough, note=", ".join(filter(None, notes)))

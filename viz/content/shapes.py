@@ -1,0 +1,91 @@
+"""What a layer hands to the stage.
+
+Geometry is in drawing coordinates (x, -y, log sigma). They are right-handed with the image upright, so
+the stage only has to scale and shift them.
+"""
+
+import math
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pyvista as pv
+
+from scalescope.core.arrays import Floats, Integers
+
+
+def to_drawing(x: Floats, y: Floats, sigma: Floats) -> Floats:
+    return np.stack([x, -y, np.log(sigma)], axis=-1)
+
+
+def from_drawing(points: Floats) -> tuple[Floats, Floats, Floats]:
+    """x, y and sigma."""
+    return points[:, 0], -points[:, 1], np.exp(points[:, 2])
+
+
+@dataclass(frozen=True)
+class Extent:
+    """The outer edges of a scale space."""
+
+    left: float
+    right: float
+    top: float
+    bottom: float
+    sigma_min: float
+    sigma_max: float
+
+    @property
+    def low(self) -> Floats:
+        return np.array([self.left, -self.bottom, math.log(self.sigma_min)])
+
+    @property
+    def high(self) -> Floats:
+        return np.array([self.right, -self.top, math.log(self.sigma_max)])
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Content:
+    note: str = ""  # what the user should know about it
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Picture(Content):
+    levels: Integers  # uint8 [row, column]
+    extent: Extent
+    sigma: float | None  # its height; None for the floor
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Cloud(Content):
+    levels: Integers  # uint8 [level, row, column], with rows running up the image
+    low: Floats
+    high: Floats
+    signed: bool  # whether zero is at the middle level
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Surface(Content):
+    mesh: pv.PolyData
+    rough: pv.PolyData  # to draw while the camera moves
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Marks(Content):
+    """Dots, or with `lines` a segment for each two points."""
+
+    points: Floats
+    lines: bool
+    kinds: tuple[str, ...]
+    kind: Integers  # of each point, as an index into `kinds`
+    index: Integers = field(default_factory=lambda: np.zeros(0, int))  # of each point's path or table row
+    shown: int = 0
+    total: int = 0
+    final: bool = True  # false while only the coarse scales are known
+
+    def as_mesh(self) -> pv.PolyData:
+        cells: Any = np.arange(len(self.points)).reshape(-1, 2 if self.lines else 1)
+        mesh = pv.PolyData()
+        if len(cells):
+            mesh.points = self.points.astype(np.float32)
+            (mesh.SetLines if self.lines else mesh.SetVerts)(pv.CellArray.from_regular_cells(cells))
+        return mesh

@@ -1,0 +1,74 @@
+"""Scale spaces and their slices."""
+
+import numpy as np
+
+from scalescope.core.arrays import Floats, Integers
+from scalescope.core.images.reading import Image
+from scalescope.core.images.source import Source
+from scalescope.core.levels.sampling import preview
+from scalescope.core.space.recipe import Recipe
+from scalescope.core.space.scale_space import ScaleSpace
+from scalescope.viz.content.needs import Need, quick
+from scalescope.viz.content.shapes import Extent, Picture
+
+_FLOOR_SIDE, _SLICE_SIDE = 2048, 768  # samples
+
+
+@quick
+def _read(source: Source) -> Image:
+    return Recipe(source).read()
+
+
+@quick
+def _build(image: Image, recipe: Recipe) -> ScaleSpace:
+    return recipe.build(image)
+
+
+def image_of(recipe: Recipe) -> Need[Image]:
+    return _read(recipe.source)
+
+
+def space_of(recipe: Recipe) -> Need[ScaleSpace]:
+    return _build(image_of(recipe), recipe)
+
+
+def extent_of(space: ScaleSpace) -> Extent:
+    height, width = space.shape
+    return Extent(-0.5, width - 0.5, -0.5, height - 0.5, space.sigma_min, space.sigma_max)
+
+
+@quick
+def extent(space: ScaleSpace) -> Extent:
+    return extent_of(space)
+
+
+def contrast(values: Floats) -> tuple[float, float]:
+    """The values to show as black and white. A few extreme pixels do not set them."""
+    some = values.ravel()[:: 1 + values.size // 200_000]
+    low, high = np.percentile(some, [0.05, 99.95])
+    return (float(low), float(high)) if high > low else (float(values.min()), float(values.max()))
+
+
+def to_levels(values: Floats, low: float, high: float) -> Integers:
+    if not high > low:
+        return np.full(values.shape, 128, np.uint8)
+    return (np.clip((values - low) / (high - low), 0, 1) * 255 + 0.5).astype(np.uint8)
+
+
+def _picture(space: ScaleSpace, sigma: float, side: int, full_contrast: bool) -> Integers:
+    values = preview(space, sigma, side)
+    low, high = contrast(values if full_contrast else space._pixels)
+    # Full contrast must not turn rounding errors into a picture.
+    return to_levels(values, low, high if high - low > 1e-9 * space._gain else low)
+
+
+@quick
+def floor(space: ScaleSpace, sigma: float) -> Picture:
+    return Picture(levels=_picture(space, sigma, _FLOOR_SIDE, True), extent=extent_of(space), sigma=None)
+
+
+@quick
+def slice_at(space: ScaleSpace, sigma: float, full_contrast: bool) -> Picture:
+    sigma = min(max(sigma, space.sigma_min), space.sigma_max)
+    levels = _picture(space, sigma, _SLICE_SIDE, full_contrast)
+    return Picture(levels=levels, extent=extent_of(space), sigma=sigma, note=f"σ {sigma:.3g}")

@@ -1,0 +1,95 @@
+"""Critical paths and points, and the filter on them."""
+
+import numpy as np
+
+from scalescope.core.arrays import Floats, Integers, Mask
+from scalescope.core.paths.model import KINDS, Paths
+from scalescope.core.paths.tracing import Structure, structure_of, trace_above
+from scalescope.core.points.model import Points
+from scalescope.core.space.scale_space import ScaleSpace
+from scalescope.core.work import Progress
+from scalescope.viz.content.needs import quick, slow
+from scalescope.viz.content.shapes import Marks, to_drawing
+from scalescope.viz.scene.model import Filter
+
+PREVIEWS = (4, 16)  # times the finest scale; together they add a fifteenth to the work
+
+
+@slow("Tracing critical paths")
+def structure(space: ScaleSpace, progress: Progress) -> Structure:
+    return structure_of(space, progress)
+
+
+@slow("Tracing the coarse scales")
+def coarse_structure(space: ScaleSpace, factor: int, progress: Progress) -> Structure | None:
+    sigma = factor * space.sigma_min
+    return trace_above(space, sigma, progress) if 1.5 * sigma < space.sigma_max else None
+
+
+def points_of(found: Structure, type: str) -> Points:
+    return found.top_points if type == "top-point" else found.saddles
+
+
+def shown_paths(paths: Paths, chosen: Filter) -> Integers:
+    """The indices of the paths that pass."""
+    if not len(paths):
+        return np.zeros(0, int)
+    starts = np.cumsum(paths._counts) - paths._counts
+    finest, coarsest = np.minimum.reduceat(paths.sigma, starts), np.maximum.reduceat(paths.sigma, starts)
+    return np.flatnonzero((coarsest >= chosen.low) & (finest <= chosen.high))[: chosen.paths]
+
+
+def shown_points(points: Points, paths: Paths, chosen: Filter) -> Integers:
+    """The indices of the points that pass."""
+    passing = (points.sigma >= chosen.low) & (points.sigma <= chosen.high)
+    if chosen.on_paths:
+        passing &= np.isin(points.path, shown_paths(paths, chosen))
+    return np.flatnonzero(passing)[: chosen.points]
+
+
+def cut_to_span(starts: Floats, ends: Floats, span: tuple[float, float]) -> tuple[Floats, Mask]:
+    """The parts of segments within a span of heights as consecutive pairs, and which segments have one."""
+    pairs = np.stack([starts, ends], axis=1)
+    kept = (pairs[..., 2].max(axis=1) >= span[0]) & (pairs[..., 2].min(axis=1) <= span[1])
+    pairs = pairs[kept]
+    step = pairs[:, 1:] - pairs[:, :1]
+    excess = np.clip(pairs[..., 2:], *span) - pairs[..., 2:]
+    pairs += step * np.divide(excess, step[..., 2:], out=np.zeros_like(excess), where=excess != 0)
+    return pairs.reshape(-1, 3), kept
+
+
+def segments(paths: Paths, span: tuple[float, float], total: int = 0, final: bool = True) -> Marks:
+    vertices, owner = to_drawing(paths.x, paths.y, paths.sigma), paths.path
+    first = np.flatnonzero(owner[1:] == owner[:-1])
+    points, kept = cut_to_span(vertices[first], vertices[first + 1], span)
+    first = first[kept]
+    # A top point counts as an extremum, so a segment is a saddle's if either end is.
+    kind = np.maximum(paths._kinds[first], paths._kinds[first + 1])
+    return Marks(
+        points=points, lines=True, kinds=tuple(map(str, KINDS)), kind=kind.repeat(2),
+        index=owner[first].repeat(2), shown=len(paths), total=total, final=final,
+    )  # fmt: skip
+
+
+def dots(points: Points, rows: Integers, final: bool = True) -> Marks:
+    some = points[rows]
+    kinds, kind = np.unique(some.kind, return_inverse=True)
+    return Marks(
+        points=to_drawing(some.x, some.y, some.sigma), lines=False, kinds=tuple(map(str, kinds)), kind=kind,
+        index=rows, shown=len(rows), total=len(points), final=final,
+    )  # fmt: skip
+
+
+@quick
+def path_marks(found: Structure | None, chosen: Filter, final: bool) -> Marks | None:
+    if found is None:
+        return None
+    return segments(found.paths[shown_paths(found.paths, chosen)], chosen.span, len(found.paths), final)
+
+
+@quick
+def point_marks(found: Structure | None, type: str, chosen: Filter, final: bool) -> Marks | None:
+    if found is None:
+        return None
+    points = points_of(found, type)
+    return dots(points, shown_points(points, found.paths, chosen), final)

@@ -1,0 +1,1 @@
+"""Pictures and geometry files from a scene."""

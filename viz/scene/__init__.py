@@ -1,0 +1,1 @@
+"""The scene as plain, immutable data."""

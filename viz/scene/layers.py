@@ -1,0 +1,131 @@
+"""The kinds of layer. A layer says what to show and how; `viz.content.plan` says how to compute it."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from scalescope.core.levels.expression import HELP, Expression
+from scalescope.core.parameters import Parameters, parameter
+from scalescope.core.points.detectors import DETECTORS
+from scalescope.core.space.settings import LARGEST_SIGMA
+from scalescope.viz.scene import palette
+
+
+def _opacity(default: float) -> Any:
+    return parameter(
+        default, "number", "Opacity", "0 is invisible, 1 is solid.", low=0, high=1, slider=(0, 1)
+    )
+
+
+def _colour_map(default: str) -> Any:
+    return parameter(default, "choice", "Colours", "From low to high values.", choices=palette.COLOUR_MAPS)
+
+
+def _size(default: float, label: str, most: float) -> Any:
+    return parameter(default, "number", label, "In screen pixels.", low=0.5, high=most, slider=(1, most))
+
+
+def _expression(default: str, label: str) -> Any:
+    return parameter(default, "text", label, f"Arithmetic on derivatives: {HELP}.")
+
+
+def _detail() -> Any:
+    explanation = "Samples along the longer side. More detail reaches finer scales, and draws more slowly."
+    return parameter(
+        128, "integer", "Detail", explanation, low=16, high=1024, slider=(32, 512), logarithmic=True
+    )
+
+
+@dataclass(frozen=True, kw_only=True)
+class Layer(Parameters):
+    name: str = parameter("Layer", "text", "Name", "What the list of layers and the legend call it.")
+    visible: bool = parameter(True, "switch", "Visible", "Whether the layer is drawn.")
+    opacity: float = _opacity(1.0)
+
+
+@dataclass(frozen=True, kw_only=True)
+class MappedLayer(Layer):
+    """A layer whose values go through a colour map."""
+
+    colour_map: str = _colour_map("gray")
+
+
+@dataclass(frozen=True, kw_only=True)
+class ColouredLayer(Layer):
+    colour: str | None = parameter(None, "colour", "Colour", "One colour for all of it.", unset="by kind")
+
+
+@dataclass(frozen=True, kw_only=True)
+class ImageLayer(MappedLayer):
+    """The floor."""
+
+    sigma: float = parameter(
+        0.0, "number", "Blur σ", "Show the image at this scale.", low=0, high=LARGEST_SIGMA, unit="px"
+    )
+
+
+@dataclass(frozen=True, kw_only=True)
+class SliceLayer(MappedLayer):
+    """The image at the scene's current scale, at its height."""
+
+    opacity: float = _opacity(0.85)
+    full_contrast: bool = parameter(
+        True, "switch", "Full contrast", "Spread each slice over all colours, and not as the image is spread."
+    )
+
+
+@dataclass(frozen=True, kw_only=True)
+class VolumeLayer(MappedLayer):
+    opacity: float = _opacity(0.5)
+    colour_map: str = _colour_map("magma")
+    expression: str = _expression("u", "Quantity")
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        Expression(self.expression)
+
+
+@dataclass(frozen=True, kw_only=True)
+class SurfaceLayer(ColouredLayer):
+    """Where an expression has a level."""
+
+    colour: str = parameter(palette.WHITE, "colour", "Colour", "The surface's colour.")
+    expression: str = _expression("u", "Quantity")
+    level: float | None = parameter(
+        0.0, "number", "Level", "The quantity's value on the surface.", unset="halfway between its extremes"
+    )
+    detail: int = _detail()
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        Expression(self.expression)
+
+
+@dataclass(frozen=True, kw_only=True)
+class PathsLayer(ColouredLayer):
+    size: float = _size(2.5, "Width", 10)
+
+
+@dataclass(frozen=True, kw_only=True)
+class PointsLayer(ColouredLayer):
+    type: str = parameter("top-point", "choice", "Type", "The type of point.", choices=tuple(DETECTORS))
+    size: float = _size(9.0, "Size", 30)
+
+
+def _surface(name: str, expression: str, colour: str, level: float | None = 0.0) -> SurfaceLayer:
+    return SurfaceLayer(name=name, visible=False, expression=expression, level=level, colour=colour)
+
+
+# Every new space has these. The keys are the names that `render --show` takes.
+STANDARD_LAYERS: dict[str, Layer] = {
+    "image": ImageLayer(name="Image"),
+    "slice": SliceLayer(name="Slice", visible=False),
+    "volume": VolumeLayer(name="Volume", visible=False),
+    "paths": PathsLayer(name="Critical paths"),
+    "top-points": PointsLayer(name="Top points"),
+    "saddles": PointsLayer(name="Scale-space saddles", visible=False, type="scale-space-saddle", size=8),
+    "ux": _surface("Surface ux = 0", "ux", palette.VERMILION),
+    "uy": _surface("Surface uy = 0", "uy", palette.BLUE),
+    "det-h": _surface("Surface det H = 0", "detH", palette.PURPLE),
+    "laplacian": _surface("Surface Laplacian = 0", "laplacian", palette.GREEN),
+    "isophote": _surface("Isophote surface", "u", "#e8dcc0", None),
+}

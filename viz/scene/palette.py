@@ -1,0 +1,35 @@
+"""Colours. The categories use the Okabe-Ito set, which colour-blind people can tell apart."""
+
+ORANGE, SKY, GREEN, YELLOW = "#e69f00", "#56b4e9", "#009e73", "#f0e442"
+BLUE, VERMILION, PURPLE, WHITE = "#0072b2", "#d55e00", "#cc79a7", "#ffffff"
+NIGHT = "#12151c"
+NAMED = {
+    "Orange": ORANGE, "Sky blue": SKY, "Green": GREEN, "Yellow": YELLOW, "Blue": BLUE, "Vermilion": VERMILION,
+    "Purple": PURPLE, "White": WHITE, "Night": NIGHT, "Black": "#000000",
+}  # fmt: skip
+
+KIND_COLOURS = {
+    "maximum": ORANGE,
+    "minimum": SKY,
+    "saddle": GREEN,
+    "annihilation": YELLOW,
+    "creation": PURPLE,
+}
+COLOUR_MAPS = ("gray", "bone", "magma", "inferno", "viridis", "cividis", "coolwarm", "twilight")
+
+Rgb = tuple[float, float, float]
+
+
+def rgb(colour: str) -> Rgb:
+    red, green, blue = bytes.fromhex(colour[1:])
+    return red / 255, green / 255, blue / 255
+
+
+def kind_colour(kind: str) -> str:
+    return KIND_COLOURS.get(kind, WHITE)
+
+
+def ink_on(background: str) -> str:
+    """The colour of text and rules."""
+    red, green, blue = rgb(background)
+    return "#1c2028" if 0.21 * red + 0.72 * green + 0.07 * blue > 0.5 else "#dfe3ea"

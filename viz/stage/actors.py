@@ -1,0 +1,185 @@
+"""One VTK prop for each kind of content."""
+
+import functools
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pyvista as pv
+from matplotlib import colormaps
+from vtkmodules.vtkCommonDataModel import vtkPiecewiseFunction, vtkPlane
+from vtkmodules.vtkRenderingCore import (
+    vtkActor,
+    vtkColorTransferFunction,
+    vtkPolyDataMapper,
+    vtkTexture,
+    vtkVolume,
+)
+from vtkmodules.vtkRenderingVolumeOpenGL2 import vtkOpenGLGPUVolumeRayCastMapper
+
+from scalescope.core.arrays import Integers
+from scalescope.viz.content.shapes import Cloud, Content, Marks, Picture, Surface
+from scalescope.viz.scene.palette import kind_colour, rgb
+from scalescope.viz.stage.layout import Placement
+
+_UNDER = 0.002  # the floor lies this far below the finest scale, clear of a slice there
+
+
+@dataclass(frozen=True)
+class Setting:
+    """What all props of a picture share."""
+
+    span: tuple[float, float]  # the heights to show, in log(sigma)
+    magnification: float  # device pixels for each nominal one
+    moving: bool  # draw fast rather than well
+
+
+@functools.cache
+def colour_table(name: str) -> Integers:
+    """uint8 [level, RGB]."""
+    return np.asarray(colormaps[name].resampled(256)(np.arange(256), bytes=True)[:, :3])
+
+
+def as_vtk_image(pixels: Integers) -> pv.ImageData:
+    """From [row, column, channel], with rows running down."""
+    image = pv.ImageData(dimensions=(pixels.shape[1], pixels.shape[0], 1))
+    image.point_data["pixels"] = pixels[::-1].reshape(-1, pixels.shape[2]).copy()
+    return image
+
+
+def textured_quad(left: float, bottom: float, right: float, top: float, height: float) -> pv.PolyData:
+    square = np.array([[0, 0], [1, 0], [1, 1], [0, 1]], np.float32)
+    points = np.c_[square * [right - left, top - bottom] + [left, bottom], np.full(4, height)]
+    quad = pv.PolyData.from_regular_faces(points, [[0, 1, 2, 3]])
+    quad.active_texture_coordinates = square
+    return quad
+
+
+def _actor(mesh: pv.PolyData) -> vtkActor:
+    mapper = vtkPolyDataMapper(scalar_visibility=False)
+    mapper.SetInputData(mesh)
+    return vtkActor(mapper=mapper)
+
+
+def _clip(mapper: Any, placement: Placement, span: tuple[float, float]) -> None:
+    mapper.RemoveAllClippingPlanes()
+    if span[0] > placement.extent.low[2]:
+        mapper.AddClippingPlane(vtkPlane(origin=(0, 0, placement.height(span[0])), normal=(0, 0, 1)))
+    if span[1] < placement.extent.high[2]:
+        mapper.AddClippingPlane(vtkPlane(origin=(0, 0, placement.height(span[1])), normal=(0, 0, -1)))
+
+
+class Drawn:
+    """A prop that shows one content."""
+
+    def __init__(self, content: Any, prop: Any) -> None:
+        self.content, self.prop = content, prop
+
+    @property
+    def layered(self) -> bool:
+        """Whether parts of it show through others, so that their order matters."""
+        return bool(self.prop.IsA("vtkVolume") or self.prop.GetProperty().GetOpacity() < 1)
+
+    def style(self, layer: Any, placement: Placement, setting: Setting) -> None:
+        self.prop.SetUserMatrix(pv.vtkmatrix_from_array(placement.matrix))
+        self.prop.GetProperty().SetOpacity(layer.opacity)
+
+
+class DrawnPicture(Drawn):
+    def __init__(self, content: Picture) -> None:
+        low, high = content.extent.low, content.extent.high
+        height = low[2] if content.sigma is None else math.log(content.sigma)
+        super().__init__(content, _actor(textured_quad(low[0], low[1], high[0], high[1], height)))
+        self.prop.GetProperty().LightingOff()
+        self._colour_map = ""
+
+    @property
+    def layered(self) -> bool:
+        return False
+
+    def style(self, layer: Any, placement: Placement, setting: Setting) -> None:
+        super().style(layer, placement, setting)
+        if self.content.sigma is None:
+            self.prop.SetPosition(0, 0, -_UNDER / placement.scale[2])
+        if layer.colour_map != self._colour_map:
+            self._colour_map, levels = layer.colour_map, self.content.levels
+            texture = vtkTexture(
+                interpolate=True, mipmap=max(levels.shape) > 1024, wrap=vtkTexture.ClampToEdge
+            )
+            texture.SetInputData(as_vtk_image(colour_table(layer.colour_map)[levels]))
+            self.prop.SetTexture(texture)
+
+
+class DrawnCloud(Drawn):
+    def __init__(self, content: Cloud) -> None:
+        self._grid = pv.ImageData(dimensions=content.levels.shape[::-1])
+        self._grid.point_data["levels"] = content.levels.ravel()
+        mapper = vtkOpenGLGPUVolumeRayCastMapper(auto_adjust_sample_distances=False)
+        mapper.SetInputData(self._grid)
+        super().__init__(content, vtkVolume(mapper=mapper))
+        self.prop.GetProperty().SetInterpolationTypeToLinear()
+        self.prop.GetProperty().SetScalarOpacityUnitDistance(0.01)
+
+    def style(self, layer: Any, placement: Placement, setting: Setting) -> None:
+        # The grid itself is placed, so that rays take even steps in the world.
+        low, high = placement(self.content.low), placement(self.content.high)
+        self._grid.SetOrigin(*low)
+        self._grid.SetSpacing(*(high - low) / (np.array(self._grid.dimensions) - 1))
+        colours, opacities = vtkColorTransferFunction(), vtkPiecewiseFunction()
+        for level in range(0, 256, 5):
+            weight = abs(level / 127.5 - 1) if self.content.signed else level / 255
+            colours.AddRGBPoint(level, *colour_table(layer.colour_map)[level] / 255)
+            opacities.AddPoint(level, 0.5 * layer.opacity**3 * weight**2)
+        self.prop.GetProperty().SetColor(colours)
+        self.prop.GetProperty().SetScalarOpacity(opacities)
+        mapper = self.prop.GetMapper()
+        mapper.SetSampleDistance(0.016 if setting.moving else 0.005)
+        mapper.SetImageSampleDistance(min(4.0, 3 * setting.magnification) if setting.moving else 1.0)
+        _clip(mapper, placement, setting.span)
+
+
+class DrawnSurface(Drawn):
+    def __init__(self, content: Surface) -> None:
+        super().__init__(content, _actor(content.mesh))
+        self._mappers = self.prop.GetMapper(), _actor(content.rough).GetMapper()
+        look = self.prop.GetProperty()
+        look.ambient, look.diffuse, look.specular, look.specular_power = 0.25, 0.85, 0.25, 30
+
+    def style(self, layer: Any, placement: Placement, setting: Setting) -> None:
+        super().style(layer, placement, setting)
+        look = self.prop.GetProperty()
+        look.SetAmbientColor(rgb(layer.colour))
+        look.SetDiffuseColor(rgb(layer.colour))
+        self.prop.SetMapper(self._mappers[setting.moving])
+        _clip(self.prop.GetMapper(), placement, setting.span)
+
+
+class DrawnMarks(Drawn):
+    def __init__(self, content: Marks) -> None:
+        mesh = content.as_mesh()
+        if mesh.n_points:
+            colours = np.array([rgb(kind_colour(kind)) for kind in content.kinds]) * 255
+            mesh.point_data["colour"] = colours.round().astype(np.uint8)[content.kind]
+        super().__init__(content, _actor(mesh))
+        look = self.prop.GetProperty()
+        look.render_points_as_spheres = not content.lines
+        look.ambient, look.diffuse, look.specular, look.specular_power = 0.4, 0.7, 0.15, 25
+
+    def style(self, layer: Any, placement: Placement, setting: Setting) -> None:
+        super().style(layer, placement, setting)
+        look, size = self.prop.GetProperty(), layer.size * setting.magnification
+        look.point_size = look.line_width = size
+        look.render_lines_as_tubes = self.content.lines and size > 1
+        self.prop.GetMapper().SetScalarVisibility(layer.colour is None)
+        if layer.colour:
+            look.SetAmbientColor(rgb(layer.colour))
+            look.SetDiffuseColor(rgb(layer.colour))
+
+
+_DRAWN: dict[type, Any] = {Picture: DrawnPicture, Cloud: DrawnCloud, Surface: DrawnSurface, Marks: DrawnMarks}
+
+
+def draw(content: Content) -> Drawn:
+    drawn: Drawn = _DRAWN[type(content)](content)
+    return drawn

@@ -1,0 +1,131 @@
+"""Boxes, axis labels and the legend."""
+
+import itertools
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+import numpy as np
+import pyvista as pv
+from vtkmodules.vtkRenderingCore import vtkActor, vtkPolyDataMapper
+
+from scalescope.core.arrays import Floats
+from scalescope.viz.content.plan import Contents, LayerSlot
+from scalescope.viz.content.shapes import Marks, Surface
+from scalescope.viz.scene.camera import Camera
+from scalescope.viz.scene.layers import ColouredLayer
+from scalescope.viz.scene.model import Scene, View
+from scalescope.viz.scene.palette import ink_on, kind_colour, rgb
+from scalescope.viz.stage.axes import Label, axis_labels, box_edges, wall_rules
+from scalescope.viz.stage.layout import Placement
+from scalescope.viz.stage.lettering import Entry, Overlay, label_picture, legend_picture
+
+_MOST_ENTRIES = 24
+
+
+def _layer_entries(layer: ColouredLayer, content: Any) -> Iterator[Entry]:
+    if isinstance(content, Surface) and content.mesh.n_cells and layer.colour:
+        yield Entry(layer.name, layer.colour, "patch")
+    if isinstance(content, Marks) and len(content.points):
+        mark = "line" if content.lines else "dot"
+        if layer.colour:
+            yield Entry(layer.name, layer.colour, mark)
+            return
+        for kind in (content.kinds[n] for n in np.flatnonzero(np.bincount(content.kind))):
+            text = f"{kind.capitalize()} path" if content.lines else kind.capitalize()
+            yield Entry(text if kind else layer.name, kind_colour(kind), mark)
+
+
+def legend_entries(scene: Scene, contents: Contents) -> list[Entry]:
+    entries = [
+        entry
+        for s, space in enumerate(scene.spaces)
+        for n, layer in enumerate(space.layers)
+        if isinstance(layer, ColouredLayer)
+        for entry in _layer_entries(layer, contents.get(LayerSlot(s, n)))
+    ]
+    return list(dict.fromkeys(entries))[:_MOST_ENTRIES]
+
+
+class Annotations:
+    """Built for one layout, view and magnification; then it only follows the camera."""
+
+    def __init__(self, renderer: Any, placements: list[Placement], view: View, zoom: float) -> None:
+        self._renderer, self._placements, self._view, self._zoom = renderer, placements, view, zoom
+        self._props: list[Any] = []
+        self._walls: dict[tuple[int, int, int], vtkActor] = {}
+        self._labels: dict[tuple[str, float], list[Overlay]] = {}
+        self._entries: list[Entry] = []
+        self._legend: Overlay | None = None
+        for n, placement in enumerate(placements if view.box else []):
+            self._rule(box_edges(placement), 0.4)
+            for axis, side in itertools.product((0, 1), repeat=2):
+                self._walls[n, axis, side] = self._rule(wall_rules(placement, axis, side), 0.13)
+
+    def remove(self) -> None:
+        for prop in self._props:
+            self._renderer.RemoveViewProp(prop)
+
+    def _add(self, prop: Any) -> None:
+        self._props.append(prop)
+        self._renderer.AddViewProp(prop)
+
+    def _rule(self, lines: pv.PolyData, weight: float) -> vtkActor:
+        mapper = vtkPolyDataMapper()
+        mapper.SetInputData(lines)
+        actor, paper = vtkActor(mapper=mapper), np.array(rgb(self._view.background))
+        look = actor.GetProperty()
+        look.SetColor(*paper + weight * (rgb(ink_on(self._view.background)) - paper))
+        look.lighting, look.line_width = False, max(self._zoom, 1)
+        self._add(actor)
+        return actor
+
+    def list_in_legend(self, entries: list[Entry]) -> None:
+        if entries == self._entries or not self._view.legend:
+            return
+        if self._legend:
+            self._props.remove(self._legend.prop)
+            self._renderer.RemoveViewProp(self._legend.prop)
+        self._entries, self._legend = entries, None
+        if entries:
+            self._legend = Overlay(legend_picture(entries, 13 * self._zoom, self._view.background))
+            self._legend.prop.SetLayerNumber(1)
+            self._add(self._legend.prop)
+
+    def follow(self, camera: Camera, size: tuple[int, int]) -> None:
+        def project(points: Floats) -> Floats:
+            return camera.project(points, size, self._view.parallel)
+
+        for (n, axis, side), wall in self._walls.items():
+            place = (self._placements[n].low, self._placements[n].high)[side][axis]
+            towards = camera.axes[2, axis] if self._view.parallel else camera.eye[axis] - place
+            wall.SetVisibility(bool(towards < 0) == bool(side))  # only the far walls
+        taken = []
+        if self._legend:
+            corner = np.array([size[0] - self._legend.size[0] - 10 * self._zoom, 10 * self._zoom])
+            self._legend.put(corner, size[1])
+            taken.append((corner, corner + self._legend.size))
+        labels = axis_labels(self._placements[0], project, self._zoom, True) if self._view.axes else ()
+        self._place(labels, size, taken)
+
+    def _place(
+        self, labels: Iterable[Label], size: tuple[int, int], taken: list[tuple[Floats, Floats]]
+    ) -> None:
+        """Show the labels that are whole in the picture and clear of the earlier ones."""
+        for overlay in itertools.chain(*self._labels.values()):
+            overlay.prop.VisibilityOff()
+        for label in labels:
+            overlay = self._free_overlay(label)
+            centre = label.at + label.away * (label.gap * self._zoom + np.abs(label.away) @ overlay.size / 2)
+            low, high = centre - overlay.size / 2, centre + overlay.size / 2
+            inside = (low >= 0).all() and (high <= size).all()
+            if inside and not any((low < end).all() and (high > start).all() for start, end in taken):
+                overlay.put(low, size[1])
+                taken.append((low, high))
+
+    def _free_overlay(self, label: Label) -> Overlay:
+        same = self._labels.setdefault((label.text, label.size), [])
+        if all(overlay.prop.GetVisibility() for overlay in same):
+            same.append(Overlay(label_picture(label.text, label.size * self._zoom, self._view.background)))
+            same[-1].prop.VisibilityOff()
+            self._add(same[-1].prop)
+        return next(overlay for overlay in same if not overlay.prop.GetVisibility())

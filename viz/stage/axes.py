@@ -1,0 +1,95 @@
+"""The box around a scale space, and where its labels go."""
+
+import itertools
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+
+import numpy as np
+import pyvista as pv
+
+from scalescope.core.arrays import Floats
+from scalescope.viz.stage.layout import Placement, box_corners
+
+Project = Callable[[Floats], Floats]
+_FORESHORTENED = 70  # nominal pixels below which an edge gets no labels
+
+
+@dataclass(frozen=True, eq=False)
+class Label:
+    text: str
+    at: Floats  # pixels from the top left
+    away: Floats  # the unit direction in which it stands off from there
+    gap: float = 7  # nominal pixels
+    size: float = 13
+
+
+def round_steps(low: float, high: float) -> list[float]:
+    """About five round numbers."""
+    power = 10 ** math.floor(math.log10((high - low) / 5))
+    step = next(power * n for n in (1, 2, 5, 10) if (high - low) / (power * n) <= 6)
+    return [n * step for n in range(math.ceil(low / step), math.floor(high / step) + 1)]
+
+
+def sigma_ticks(low: float, high: float) -> list[float]:
+    octaves = range(math.ceil(math.log2(low) - 1e-9), math.floor(math.log2(high) + 1e-9) + 1)
+    return [2.0**n for n in octaves] if len(octaves) >= 3 else round_steps(low, high)
+
+
+def _heights(placement: Placement) -> dict[float, float]:
+    ticks = sigma_ticks(placement.extent.sigma_min, placement.extent.sigma_max)
+    return {sigma: placement.height(math.log(sigma)) for sigma in ticks}
+
+
+def box_edges(placement: Placement) -> pv.PolyData:
+    corners = box_corners(placement.low, placement.high)
+    pairs = [(a, b) for a, b in itertools.combinations(range(8), 2) if (a ^ b).bit_count() == 1]
+    return pv.line_segments_from_points(corners[np.ravel(pairs)])
+
+
+def wall_rules(placement: Placement, axis: int, side: int) -> pv.PolyData:
+    """A line at each labelled scale, on the wall at the low (0) or high (1) end of X (0) or Y (1)."""
+    ends = np.array([placement.low, placement.high])
+    ends[:, axis] = ends[side, axis]
+    points = [(x, y, z) for z in _heights(placement).values() for x, y, _ in ends]
+    return pv.line_segments_from_points(np.array(points))
+
+
+def _edge_labels(
+    project: Project, ends: Floats, centre: Floats, ticks: dict[float, float], axis: int, zoom: float
+) -> Iterator[Label]:
+    """Numbers along one edge, on the side away from `centre`, and then the axis's name."""
+    start, end, inside = project(np.array([*ends, centre]))[:, :2]
+    length = np.linalg.norm(end - start)
+    if not length > _FORESHORTENED * zoom:
+        return
+    along = (end - start) / length
+    away = np.array([along[1], -along[0]])
+    if away @ (start - inside) < 0:
+        away = -away
+    if axis == 2:
+        yield Label("σ (px)", end, (along + away) / math.sqrt(2), 16, 14)
+    else:
+        yield Label("xy"[axis], (start + end) / 2, away, 34, 14)
+    points = np.repeat(ends[:1], len(ticks), axis=0)
+    points[:, axis] = list(ticks.values())
+    for value, at in zip(ticks, project(points)[:, :2], strict=True):
+        yield Label(f"{value:g}", at, away, size=13 if axis == 2 else 11)
+
+
+def axis_labels(placement: Placement, project: Project, zoom: float, scale_axis: bool) -> Iterator[Label]:
+    """Labels on the leftmost upright edge, and on the two edges of the floor that are lowest on screen."""
+    extent, corners = placement.extent, box_corners(placement.low, placement.high)
+    screen = project(corners)
+    if np.isnan(screen).all():
+        return
+    if scale_axis:
+        n = 2 * int(np.nan_to_num(screen[::2, 0] + screen[1::2, 0], nan=np.inf).argmin())
+        yield from _edge_labels(
+            project, corners[n : n + 2], corners.mean(axis=0), _heights(placement), 2, zoom
+        )
+    for axis, edges in enumerate(([[0, 4], [2, 6]], [[0, 2], [4, 6]])):
+        edge = max(edges, key=lambda pair: np.nan_to_num(screen[pair, 1].sum().round(), nan=-np.inf))
+        values = round_steps(*((extent.top, extent.bottom) if axis else (extent.left, extent.right)))
+        ticks = {v: (-v if axis else v) * placement.scale[axis] + placement.shift[axis] for v in values}
+        yield from _edge_labels(project, corners[edge], corners.mean(axis=0), ticks, axis, zoom)

@@ -1,0 +1,59 @@
+"""Where each scale space stands in the world."""
+
+import itertools
+from dataclasses import dataclass
+
+import numpy as np
+
+from scalescope.core.arrays import Floats
+from scalescope.viz.content.shapes import Extent
+from scalescope.viz.scene.model import View
+
+_HEIGHT = 0.58  # of the longest side, which is 1 in the world
+
+
+@dataclass(frozen=True, eq=False)
+class Placement:
+    """The map from one space's drawing coordinates to the world."""
+
+    extent: Extent
+    scale: Floats
+    shift: Floats
+
+    def __call__(self, points: Floats) -> Floats:
+        return points * self.scale + self.shift
+
+    @property
+    def matrix(self) -> Floats:
+        matrix = np.diag([*self.scale, 1.0])
+        matrix[:3, 3] = self.shift
+        return matrix
+
+    @property
+    def low(self) -> Floats:
+        return self(self.extent.low)
+
+    @property
+    def high(self) -> Floats:
+        return self(self.extent.high)
+
+    def height(self, t: float) -> float:
+        return float(t * self.scale[2] + self.shift[2])
+
+
+def box_corners(low: Floats, high: Floats) -> Floats:
+    return np.array(list(itertools.product(*zip(low, high, strict=True))))
+
+
+def lay_out(extents: list[Extent], view: View) -> list[Placement]:
+    """All spaces share one size of pixel and one scale axis, so that they can be compared."""
+    low = np.min([extent.low for extent in extents], axis=0)
+    high = np.max([extent.high for extent in extents], axis=0)
+    size = high - low
+    scale = np.array([1 / size[:2].max(), 1 / size[:2].max(), _HEIGHT * view.stretch / size[2]])
+    return [Placement(extent, scale, -low * scale) for extent in extents]
+
+
+def outline(placements: list[Placement]) -> Floats:
+    """The corners of all boxes."""
+    return np.concatenate([box_corners(placement.low, placement.high) for placement in placements])

@@ -1,0 +1,102 @@
+"""A renderer that shows a scene."""
+
+from collections.abc import Hashable
+from typing import Any
+
+import numpy as np
+from vtkmodules.vtkRenderingCore import vtkLight
+
+from scalescope.viz.content.plan import Contents, ExtentSlot, LayerSlot
+from scalescope.viz.scene.camera import Camera
+from scalescope.viz.scene.model import Scene
+from scalescope.viz.scene.palette import rgb
+from scalescope.viz.stage.actors import Drawn, Setting, draw
+from scalescope.viz.stage.annotations import Annotations, legend_entries
+from scalescope.viz.stage.layout import Placement, lay_out, outline
+
+# Position relative to the camera, and strength. The first, from the eye, leaves no side unlit.
+_LIGHTS = (((0, 0, 1), 0.5), ((-0.7, 0.9, 0.8), 0.55), ((0.9, -0.3, 0.5), 0.15))
+
+
+class Stage:
+    """Keeps a renderer's props in step with a scene. Only the thread that renders may use it."""
+
+    def __init__(self, renderer: Any) -> None:
+        self._renderer = renderer
+        self._scene: Scene | None = None
+        self._annotations: Annotations | None = None
+        self._annotated: object = None
+        self._styled: dict[Hashable, object] = {}
+        self.drawn: dict[LayerSlot, Drawn] = {}
+        self.placements: list[Placement] = []
+        renderer.SetUseDepthPeelingForVolumes(True)
+        renderer.SetMaximumNumberOfPeels(4)
+        for position, intensity in _LIGHTS:
+            light = vtkLight(position=position, intensity=intensity)
+            light.SetLightTypeToCameraLight()
+            renderer.AddLight(light)
+
+    def show(self, scene: Scene, contents: Contents, magnification: float, moving: bool = False) -> None:
+        """Show those of the scene's layers that have content. Call `look` before rendering."""
+        self._scene = scene
+        self._renderer.SetBackground(rgb(scene.view.background))
+        extents = [contents.get(ExtentSlot(s)) for s in range(len(scene.spaces))]
+        if known := [extent for extent in extents if extent]:
+            self._lay_out(scene, [extent or known[0] for extent in extents], magnification)
+        wanted = {
+            slot: content
+            for slot, content in contents.items()
+            if isinstance(slot, LayerSlot) and content is not None and extents[slot.space]
+        }
+        for slot in [slot for slot, drawn in self.drawn.items() if wanted.get(slot) is not drawn.content]:
+            self._renderer.RemoveViewProp(self.drawn.pop(slot).prop)
+            self._styled.pop(slot)
+        setting = Setting(scene.filter.span, magnification, moving)
+        for slot, content in wanted.items():
+            if slot not in self.drawn:
+                self.drawn[slot] = draw(content)
+                self._renderer.AddViewProp(self.drawn[slot].prop)
+            style = scene.spaces[slot.space].layers[slot.layer], self.placements[slot.space], setting
+            if self._styled.get(slot) != style:
+                self.drawn[slot].style(*style)
+                self._styled[slot] = style
+        if self._annotations:
+            self._annotations.list_in_legend(legend_entries(scene, contents))
+
+    def _lay_out(self, scene: Scene, extents: list[Any], magnification: float) -> None:
+        if self._annotated == (extents, scene.view, magnification):
+            return
+        self._annotated = extents, scene.view, magnification
+        self.placements = lay_out(extents, scene.view)
+        if self._annotations:
+            self._annotations.remove()
+        self._annotations = Annotations(self._renderer, self.placements, scene.view, magnification)
+
+    def refine(self, well: bool, samples: int = 4) -> None:
+        """Draw well, or fast. Multisampling spoils volumes and depth peeling on Mesa, so it gives way."""
+        layered = any(drawn.layered for drawn in self.drawn.values())
+        self._renderer.SetUseDepthPeeling(well and layered)
+        self._renderer.GetRenderWindow().SetMultiSamples(samples if well and not layered else 0)
+
+    def fitted(self, camera: Camera, size: tuple[int, int]) -> Camera:
+        """The camera with a distance."""
+        corners = outline(self.placements) if self.placements else np.eye(3)
+        return camera.fitted(corners, size[0] / size[1], bool(self._scene and self._scene.view.parallel))
+
+    def look(self, camera: Camera, size: tuple[int, int]) -> None:
+        """Aim for a picture of `size` device pixels."""
+        if not (self._scene and self._annotations):
+            return
+        camera, parallel = self.fitted(camera, size), self._scene.view.parallel
+        depths = (camera.eye - outline(self.placements)) @ camera.axes[2]
+        far = max(depths.max(), 0) + 0.2
+        near = depths.min() - 0.2
+        eye = self._renderer.GetActiveCamera()
+        eye.SetPosition(*camera.eye)
+        eye.SetFocalPoint(*camera.focus)
+        eye.SetViewUp(*camera.axes[1])
+        eye.SetViewAngle(camera.lens)
+        eye.SetParallelProjection(parallel)
+        eye.SetParallelScale(camera.half_height)
+        eye.SetClippingRange(near if parallel else max(near, min(far / 1000, camera.half_height / 2)), far)
+        self._annotations.follow(camera, size)
