@@ -6,6 +6,7 @@ from collections.abc import Callable, Collection, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
+from scalescope.core.images.noise import AddedNoise
 from scalescope.core.parameters import Spec, specs
 from scalescope.core.space.settings import SpaceSettings
 
@@ -61,7 +62,9 @@ def applied(arguments: argparse.Namespace, base: T) -> T:
 
 
 def add_space(parser: argparse.ArgumentParser) -> None:
-    add_parameters(parser.add_argument_group("scale space"), SpaceSettings)
+    group = parser.add_argument_group("scale space")
+    for owner in (SpaceSettings, AddedNoise):
+        add_parameters(group, owner)
 
 
 def add_files(parser: argparse.ArgumentParser, formats: Collection[str], subject: str = "IMAGE") -> None:
@@ -78,4 +81,6 @@ def recipe_for(path: Path, arguments: argparse.Namespace) -> "Recipe":
 
 
 def with_flags(recipe: "Recipe", arguments: argparse.Namespace) -> "Recipe":
-    return dataclasses.replace(recipe, settings=applied(arguments, recipe.settings))
+    return dataclasses.replace(
+        recipe, settings=applied(arguments, recipe.settings), noise=applied(arguments, recipe.noise)
+    )

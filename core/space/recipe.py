@@ -3,6 +3,7 @@
 from dataclasses import asdict, dataclass, field
 
 from scalescope.core.errors import naming
+from scalescope.core.images.noise import AddedNoise
 from scalescope.core.images.reading import Image, read_image
 from scalescope.core.images.source import Source
 from scalescope.core.space.scale_space import ScaleSpace
@@ -13,6 +14,7 @@ from scalescope.core.space.settings import SpaceSettings
 class Recipe:
     source: Source
     settings: SpaceSettings = field(default_factory=SpaceSettings)
+    noise: AddedNoise = field(default_factory=AddedNoise)
 
     def read(self) -> Image:
         return read_image(self.source)
@@ -21,4 +23,4 @@ class Recipe:
         """`image` spares reading it again."""
         image = image or self.read()
         with naming(self.source.label):
-            return ScaleSpace(image.pixels, **asdict(self.settings))
+            return ScaleSpace(self.noise.added_to(image.pixels), **asdict(self.settings))
