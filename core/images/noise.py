@@ -12,7 +12,7 @@ if TYPE_CHECKING:
 @dataclass(frozen=True)
 class AddedNoise(Parameters):
     noise: float = parameter(
-        0.0, "number", "Add noise", "The standard deviation of Gaussian noise, as a part of the image's range.",
+        0.0, "number", "Add noise", "The deviation of Gaussian noise, as a part of the image's range.",
         low=0, high=10, slider=(0, 0.5),
     )  # fmt: skip
     seed: int = parameter(0, "integer", "Seed", "The same seed gives the same noise.", low=0, high=2**32 - 1)
