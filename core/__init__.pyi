@@ -1,8 +1,15 @@
 from .errors import InputError as InputError
 from .images.reading import load_image as load_image
+from .levels.meeting import LevelSet as LevelSet
+from .levels.meeting import find_level_set as find_level_set
+from .paths.hierarchy import Hierarchy as Hierarchy
+from .paths.hierarchy import build_hierarchy as build_hierarchy
 from .paths.model import Path as Path
 from .paths.model import Paths as Paths
 from .paths.tracing import trace_paths as trace_paths
 from .points.detectors import find_points as find_points
 from .points.model import Points as Points
+from .points.stability import top_point_covariance as top_point_covariance
 from .space.scale_space import ScaleSpace as ScaleSpace
+from .volumes.reading import load_volume as load_volume
+from .volumes.writing import save_volume as save_volume

@@ -52,10 +52,11 @@ def _photograph(file: str) -> Callable[[str], Source]:
     return lambda name: Source(name, _shipped("skimage", f"data/{file}"))
 
 
-_COARSEST = {"MR brain": 16.0}  # above it there is only one path
+_COARSEST = {"MR brain": 16.0, "MR brain, detail": 16.0}  # above it there is only one path
 FIRST = "MR brain"
 SAMPLES = {
     "MR brain": _drawn(_brain),
+    "MR brain, detail": _drawn(lambda: _brain()[84:180, 72:184]),
     "Blobs": _drawn(_blobs),
     "Dumbbell": _drawn(_dumbbell),
     "Camera": _photograph("camera.png"),

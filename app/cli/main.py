@@ -12,7 +12,10 @@ from scalescope.core.errors import InputError, explain
 COMMANDS = {
     "points": "write an image's top points or other interest points",
     "paths": "write an image's critical paths",
-    "render": "draw a picture of an image's scale space, without a window",
+    "render": "write a picture, a movie, glTF or a session, without a window",
+    "levels": "write where one, two or three expressions of derivatives are zero",
+    "hierarchy": "write which extremum each annihilated one merges into",
+    "volume": "write the scale space as a stack of levels",
     "blur": "write an image at one scale",
 }
 _DESCRIPTION = "Fly through the scale space of an image. With no file, the window opens on a sample."

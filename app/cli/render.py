@@ -1,27 +1,34 @@
 """scalescope render"""
 
 import argparse
-from dataclasses import replace
+from pathlib import Path
+from typing import Any
 
 from scalescope.app.cli import flags
 from scalescope.app.cli.progress import progress_bar
 from scalescope.app.system import render_problem
 from scalescope.core.errors import InputError
-from scalescope.core.files.output import check_output
-from scalescope.core.images.writing import PICTURE_FORMATS
-from scalescope.viz.export.settings import Shot, parse_size
+from scalescope.viz.export.settings import RENDER_FORMATS, Movie, Shot, parse_size
 from scalescope.viz.scene.camera import VIEWS, Camera
-from scalescope.viz.scene.model import SHOW_NAMES, Filter, Scene, View
+from scalescope.viz.scene.model import SHOW_NAMES, Filter, Scene, View, recipe_parameters
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    flags.add_files(parser, PICTURE_FORMATS)
+    parser.add_argument(
+        "inputs", metavar="IMAGE|SESSION", nargs="+", type=Path, help="Images, a session, or gallery:FIGURE."
+    )
+    flags.add_output(parser, RENDER_FORMATS)
     flags.add_space(parser)
     shown = parser.add_argument_group("what is shown")
     shown.add_argument(
         "--show",
         metavar="LAYER,...",
         help=f"Any of {', '.join(SHOW_NAMES)}. Default: image,paths,top-points.",
+    )
+    shown.add_argument(
+        "--compare",
+        metavar="NAME=A,B,...",
+        help="A scale space for each value, such as alpha=0.5,1 or seed=1,2,3.",
     )
     flags.add_parameters(shown, Filter)
     flags.add_parameters(shown, Scene)
@@ -31,29 +38,27 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     picture.add_argument("--view", choices=VIEWS, help="Where the camera stands.")
     flags.add_parameters(picture, Camera, {"azimuth": "azimuth", "elevation": "elevation"})
     flags.add_parameters(picture, View)
+    flags.add_parameters(parser.add_argument_group("movie"), Movie)
 
 
-def scene_for(arguments: argparse.Namespace) -> Scene:
-    scene = Scene.of(flags.recipe_for(arguments.input, arguments))
-    if arguments.show is not None:
-        names = [name.strip() for name in arguments.show.split(",") if name.strip()]
-        scene = replace(scene, spaces=tuple(space.showing(names) for space in scene.spaces))
-    return replace(
-        flags.applied(arguments, scene),
-        view=flags.applied(arguments, scene.view),
-        filter=flags.applied(arguments, scene.filter),
-        camera=flags.applied(arguments, VIEWS.get(arguments.view, scene.camera)),
-    )
+def _comparison(text: str) -> dict[str, list[Any]]:
+    name, _, values = text.replace("-", "_", text.partition("=")[0].count("-")).partition("=")
+    try:
+        return {name: [flags.converter(recipe_parameters()[name][1])(value) for value in values.split(",")]}
+    except (KeyError, ValueError):
+        raise InputError(
+            f"compare takes a parameter and its values, such as alpha=0.5,1, not {text!r}"
+        ) from None
 
 
 def run(arguments: argparse.Namespace) -> None:
-    scene, shot = scene_for(arguments), flags.applied(arguments, Shot(*parse_size(arguments.size)))
-    check_output(arguments.output, [arguments.input])
     if problem := render_problem():
         raise InputError(problem)
-    from scalescope.viz.content.needs import Results
-    from scalescope.viz.export.picture import picture_format, save_picture
+    from scalescope.viz import render
 
-    format = picture_format(arguments.output, shot, arguments.format)
     with progress_bar("Rendering") as progress:
-        save_picture(arguments.output, format, scene, shot, Results(), progress)
+        render(
+            arguments.inputs, arguments.output, size=parse_size(arguments.size), format=arguments.format,
+            compare=_comparison(arguments.compare) if arguments.compare else None, progress=progress,
+            show=arguments.show, view=arguments.view, **flags.given(arguments),
+        )  # fmt: skip

@@ -10,7 +10,9 @@ from scalescope.core.errors import InputError
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("files", metavar="FILE", nargs="*", type=Path, help="Images to open.")
+    parser.add_argument(
+        "files", metavar="FILE", nargs="*", type=Path, help="Images, a session, or gallery:FIGURE."
+    )
     flags.add_space(parser)
 
 
@@ -18,7 +20,7 @@ def run(arguments: argparse.Namespace) -> None:
     from scalescope.app.system import window_problem
 
     for path in arguments.files:
-        if not path.exists():
+        if not path.exists() and not str(path).startswith("gallery:"):
             guesses = difflib.get_close_matches(str(path), COMMANDS, 1)
             raise InputError(
                 f"{path}: no such file" + "".join(f"; did you mean '{word}'?" for word in guesses)
@@ -28,9 +30,12 @@ def run(arguments: argparse.Namespace) -> None:
     from scalescope.core.samples import FIRST, sample
     from scalescope.viz.content.plan import read_inputs
     from scalescope.viz.scene.model import Scene
+    from scalescope.viz.scene.opening import scene_from
 
-    recipes = [flags.recipe_for(path, arguments) for path in arguments.files]
-    scene = Scene.of(*recipes or [flags.with_flags(sample(FIRST), arguments)])
+    if arguments.files:
+        scene = scene_from(arguments.files, flags.given(arguments))
+    else:
+        scene = Scene.of(flags.with_flags(sample(FIRST), arguments))
     results = read_inputs(scene)
     from scalescope.app.window.launch import launch
 

@@ -13,7 +13,7 @@ from scalescope.core.work import silent
 from scalescope.viz.content import levels, structure
 from scalescope.viz.content.needs import Results, quick, slow
 from scalescope.viz.content.shapes import from_drawing
-from scalescope.viz.export.files import save_surfaces
+from scalescope.viz.export.files import Export
 from scalescope.viz.scene.camera import Camera
 from scalescope.viz.stage.layout import box_corners
 
@@ -42,7 +42,7 @@ def test_surfaces_of_a_gaussian_blob():
 @pytest.mark.parametrize("extension", ["vtp", "ply"])
 def test_exported_surfaces_are_in_image_coordinates(extension, tmp_path):
     path = tmp_path / f"ß.{extension}"
-    save_surfaces(path, None, scene_of(BLOB, ["laplacian"], sigma_max=6), 0, Results(), silent)
+    Export(path, scene_of(BLOB, ["laplacian"], sigma_max=6), 0, Results(), silent).surfaces()
     x, y, z = pv.read(path).points.T
     assert len(x) > 1000
     assert np.hypot(x - 70, y - 40) == pytest.approx(np.sqrt(2 * (16 + 4 ** (z / 16))), abs=0.1)

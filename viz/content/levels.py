@@ -8,12 +8,14 @@ from vtkmodules.vtkFiltersCore import vtkClipPolyData, vtkFlyingEdges3D
 
 from scalescope.core.arrays import Floats
 from scalescope.core.levels.expression import Expression
+from scalescope.core.levels.meeting import LevelSet, balanced, find_level_set
 from scalescope.core.levels.sampling import Grid, grid_for, sample_volumes
 from scalescope.core.space.scale_space import ScaleSpace
 from scalescope.core.work import Progress, part
-from scalescope.viz.content.needs import slow
-from scalescope.viz.content.shapes import Cloud, Surface
+from scalescope.viz.content.needs import quick, slow
+from scalescope.viz.content.shapes import Cloud, Marks, Surface, plain_marks, to_drawing
 from scalescope.viz.content.spaces import contrast, to_levels
+from scalescope.viz.content.structure import cut_to_span
 
 _VOLUME_DETAIL = 256
 _MOVING_TRIANGLES = 40_000
@@ -47,17 +49,13 @@ def cloud(space: ScaleSpace, text: str, progress: Progress) -> Cloud:
     )
 
 
-def level_mesh(grid: Grid, values: Floats, level: float, carried: dict[str, Floats]) -> pv.PolyData:
-    """Marching cubes. `carried` volumes are interpolated on the mesh; it ends where `clearance` is 0."""
+def level_mesh(grid: Grid, values: Floats, level: float, clearance: Floats) -> pv.PolyData:
+    """Marching cubes. The mesh ends where `clearance` is 0."""
     low, high = corners(grid)
     shape = np.array(values.shape[::-1])
     volume = pv.ImageData(dimensions=shape, origin=low, spacing=(high - low) / (shape - 1))
-    for name, array in carried.items():
-        volume.point_data[name] = array[:, ::-1].ravel()
-    offsets = np.nan_to_num(values - level, posinf=0, neginf=0)
-    # Levels of like size keep interpolation between them straight, and single precision in range.
-    offsets /= np.abs(offsets).mean(axis=(1, 2), keepdims=True) + 1e-300
-    volume.point_data["value"] = offsets[:, ::-1].astype(np.float32).ravel()
+    volume.point_data["clearance"] = clearance[:, ::-1].ravel()
+    volume.point_data["value"] = balanced(values - level)[:, ::-1].astype(np.float32).ravel()
     volume.set_active_scalars("value")
     edges = vtkFlyingEdges3D(compute_normals=True, compute_scalars=False, interpolate_attributes=True)
     edges.SetInputData(volume)
@@ -83,7 +81,7 @@ def _mesh(
     if level is None:
         finite = values[np.isfinite(values)]
         level = float(finite.min() + finite.max()) / 2 if finite.size else 0.0
-    return level_mesh(grid, values, level, {"clearance": clearance}), level
+    return level_mesh(grid, values, level, clearance), level
 
 
 @slow("Meshing a surface")
@@ -95,4 +93,18 @@ def surface(space: ScaleSpace, text: str, level: float | None, detail: int, prog
         thinned = grid.thinned(math.sqrt(mesh.n_cells / _MOVING_TRIANGLES))
         rough, _ = _mesh(space, thinned, expression, found, part(progress, 0.8, 1))
     notes = [f"at {found:.3g}" * (level is None), reach_note(space, grid) if mesh.n_cells else "empty"]
-    return Surface(mesh=mesh, rough=rough, note=", ".join(filter(None, notes)))
+    return Surface(mesh=mesh, rough=rough, level=found, note=", ".join(filter(None, notes)))
+
+
+@slow("Intersecting surfaces")
+def meeting(space: ScaleSpace, texts: tuple[str, ...], detail: int, progress: Progress) -> LevelSet:
+    return find_level_set(space, *texts, detail=detail, progress=progress)
+
+
+@quick
+def meeting_marks(found: LevelSet, span: tuple[float, float]) -> Marks:
+    ends = to_drawing(found.x, found.y, found.sigma)[found.cells]
+    points, _ = cut_to_span(ends[:, 0], ends[:, -1], span)
+    if found.cells.shape[1] == 1:
+        return plain_marks(points[::2], False, f"{len(points) // 2:,}")
+    return plain_marks(points, True, "" if len(points) else "empty")

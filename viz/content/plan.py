@@ -1,14 +1,15 @@
 """What must be computed to show a scene."""
 
-from collections.abc import Callable, Hashable
+from collections.abc import Hashable
 from dataclasses import dataclass
 from typing import Any
 
 from scalescope.core.work import Progress, silent
-from scalescope.viz.content import levels, spaces, structure
+from scalescope.viz.content import levels, points, selection, spaces, structure
 from scalescope.viz.content.needs import Need, Results
 from scalescope.viz.scene import layers
 from scalescope.viz.scene.model import Scene
+from scalescope.viz.scene.palette import ink_on
 
 Plan = dict[Hashable, tuple[Need[Any], ...]]
 """For each slot, what it should show, followed by ever coarser previews."""
@@ -27,13 +28,34 @@ class LayerSlot:
     space: int
     layer: int
 
-
-def _traced(space: Need[Any], marks: Callable[[Need[Any], bool], Need[Any]]) -> tuple[Need[Any], ...]:
-    previews = (marks(structure.coarse_structure(space, factor), False) for factor in structure.PREVIEWS)
-    return marks(structure.structure(space), True), *previews
+    def layer_in(self, scene: Scene) -> layers.Layer:
+        return scene.spaces[self.space].layers[self.layer]
 
 
-def layer_needs(scene: Scene, space: Need[Any], layer: layers.Layer) -> tuple[Need[Any], ...]:
+@dataclass(frozen=True)
+class HighlightSlot:
+    """The selection's `line` or `dot`."""
+
+    space: int
+    part: str
+
+    def layer_in(self, scene: Scene) -> layers.Layer:
+        if self.part == "line":
+            return layers.PathsLayer(colour=ink_on(scene.view.background), size=6)
+        return layers.PointsLayer(size=18)
+
+
+def points_in(scene: Scene, space: int, type: str) -> Need[Any]:
+    """The points of a type, with their stability if the scene makes use of it."""
+    ellipsoids = any(
+        isinstance(one, layers.EllipsoidsLayer) and one.visible for one in scene.spaces[space].layers
+    )
+    stability = ellipsoids or scene.filter.max_spread is not None
+    return points.point_set(spaces.space_of(scene.spaces[space].recipe), type, stability)
+
+
+def layer_needs(scene: Scene, index: int, layer: layers.Layer) -> tuple[Need[Any], ...]:
+    space, chosen = spaces.space_of(scene.spaces[index].recipe), scene.filter
     match layer:
         case layers.ImageLayer():
             return (spaces.floor(space, layer.sigma),)
@@ -43,23 +65,47 @@ def layer_needs(scene: Scene, space: Need[Any], layer: layers.Layer) -> tuple[Ne
             return (levels.cloud(space, layer.expression),)
         case layers.SurfaceLayer():
             return (levels.surface(space, layer.expression, layer.level, layer.detail),)
-        case layers.PathsLayer():
-            return _traced(space, lambda found, final: structure.path_marks(found, scene.filter, final))
-        case layers.PointsLayer(type=type):
-            return _traced(
-                space, lambda found, final: structure.point_marks(found, type, scene.filter, final)
+        case layers.CurvesLayer():
+            return (
+                levels.meeting_marks(levels.meeting(space, layer.expressions, layer.detail), chosen.span),
             )
+        case layers.PathsLayer():
+            coarse = (
+                structure.path_marks(structure.coarse_structure(space, n), chosen, False)
+                for n in structure.PREVIEWS
+            )
+            return structure.path_marks(structure.structure(space), chosen, True), *coarse
+        case layers.PointsLayer():
+            sets = [
+                points.coarse_point_set(space, layer.type, n)
+                for n in structure.PREVIEWS
+                if chosen.max_spread is None
+            ]
+            return tuple(
+                points.point_marks(found, chosen) for found in (points_in(scene, index, layer.type), *sets)
+            )
+        case layers.EllipsoidsLayer():
+            return (points.ellipsoids(points.point_set(space, "top-point", True), chosen, layer.deviations),)
+        case layers.HierarchyLayer():
+            return (structure.links(structure.structure(space), structure.hierarchy(space), chosen),)
     raise TypeError(layer)
+
+
+def picked_in(scene: Scene) -> Need[Any]:
+    assert scene.selection is not None
+    return selection.picked(spaces.space_of(scene.spaces[scene.selection.space].recipe), scene.selection)
 
 
 def plan_for(scene: Scene) -> Plan:
     plan: Plan = {}
     for s, space in enumerate(scene.spaces):
-        built = spaces.space_of(space.recipe)
-        plan[ExtentSlot(s)] = (spaces.extent(built),)
+        plan[ExtentSlot(s)] = (spaces.extent(spaces.space_of(space.recipe)),)
         for n, layer in enumerate(space.layers):
             if layer.visible:
-                plan[LayerSlot(s, n)] = layer_needs(scene, built, layer)
+                plan[LayerSlot(s, n)] = layer_needs(scene, s, layer)
+    if scene.selection:
+        for part in ("line", "dot"):
+            plan[HighlightSlot(scene.selection.space, part)] = (selection.highlight(picked_in(scene), part),)
     return plan
 
 

@@ -67,6 +67,7 @@ class Cloud(Content):
 class Surface(Content):
     mesh: pv.PolyData
     rough: pv.PolyData  # to draw while the camera moves
+    level: float = 0.0
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -89,3 +90,8 @@ class Marks(Content):
             mesh.points = self.points.astype(np.float32)
             (mesh.SetLines if self.lines else mesh.SetVerts)(pv.CellArray.from_regular_cells(cells))
         return mesh
+
+
+def plain_marks(points: Floats, lines: bool, note: str) -> Marks:
+    """Marks of one kind, which cannot be selected."""
+    return Marks(points=points, lines=lines, kinds=("",), kind=np.zeros(len(points), int), note=note)

@@ -4,7 +4,6 @@ import numpy as np
 
 from scalescope.core.arrays import Floats, Integers
 from scalescope.core.images.reading import Image
-from scalescope.core.images.source import Source
 from scalescope.core.levels.sampling import preview
 from scalescope.core.space.recipe import Recipe
 from scalescope.core.space.scale_space import ScaleSpace
@@ -15,8 +14,8 @@ _FLOOR_SIDE, _SLICE_SIDE = 2048, 768  # samples
 
 
 @quick
-def _read(source: Source) -> Image:
-    return Recipe(source).read()
+def _read(recipe: Recipe) -> Image:
+    return recipe.read()
 
 
 @quick
@@ -25,7 +24,7 @@ def _build(image: Image, recipe: Recipe) -> ScaleSpace:
 
 
 def image_of(recipe: Recipe) -> Need[Image]:
-    return _read(recipe.source)
+    return _read(recipe.input)
 
 
 def space_of(recipe: Recipe) -> Need[ScaleSpace]:

@@ -1,15 +1,15 @@
-"""Critical paths and points, and the filter on them."""
+"""Critical paths, the filter on them, and their hierarchy."""
 
 import numpy as np
 
 from scalescope.core.arrays import Floats, Integers, Mask
+from scalescope.core.paths.hierarchy import Hierarchy, build_hierarchy
 from scalescope.core.paths.model import KINDS, Paths
 from scalescope.core.paths.tracing import Structure, structure_of, trace_above
-from scalescope.core.points.model import Points
 from scalescope.core.space.scale_space import ScaleSpace
 from scalescope.core.work import Progress
 from scalescope.viz.content.needs import quick, slow
-from scalescope.viz.content.shapes import Marks, to_drawing
+from scalescope.viz.content.shapes import Marks, plain_marks, to_drawing
 from scalescope.viz.scene.model import Filter
 
 PREVIEWS = (4, 16)  # times the finest scale; together they add a fifteenth to the work
@@ -26,8 +26,9 @@ def coarse_structure(space: ScaleSpace, factor: int, progress: Progress) -> Stru
     return trace_above(space, sigma, progress) if 1.5 * sigma < space.sigma_max else None
 
 
-def points_of(found: Structure, type: str) -> Points:
-    return found.top_points if type == "top-point" else found.saddles
+@slow("Building the hierarchy")
+def hierarchy(space: ScaleSpace, progress: Progress) -> Hierarchy:
+    return build_hierarchy(space, progress=progress)
 
 
 def shown_paths(paths: Paths, chosen: Filter) -> Integers:
@@ -37,14 +38,6 @@ def shown_paths(paths: Paths, chosen: Filter) -> Integers:
     starts = np.cumsum(paths._counts) - paths._counts
     finest, coarsest = np.minimum.reduceat(paths.sigma, starts), np.maximum.reduceat(paths.sigma, starts)
     return np.flatnonzero((coarsest >= chosen.low) & (finest <= chosen.high))[: chosen.paths]
-
-
-def shown_points(points: Points, paths: Paths, chosen: Filter) -> Integers:
-    """The indices of the points that pass."""
-    passing = (points.sigma >= chosen.low) & (points.sigma <= chosen.high)
-    if chosen.on_paths:
-        passing &= np.isin(points.path, shown_paths(paths, chosen))
-    return np.flatnonzero(passing)[: chosen.points]
 
 
 def cut_to_span(starts: Floats, ends: Floats, span: tuple[float, float]) -> tuple[Floats, Mask]:
@@ -71,15 +64,6 @@ def segments(paths: Paths, span: tuple[float, float], total: int = 0, final: boo
     )  # fmt: skip
 
 
-def dots(points: Points, rows: Integers, final: bool = True) -> Marks:
-    some = points[rows]
-    kinds, kind = np.unique(some.kind, return_inverse=True)
-    return Marks(
-        points=to_drawing(some.x, some.y, some.sigma), lines=False, kinds=tuple(map(str, kinds)), kind=kind,
-        index=rows, shown=len(rows), total=len(points), final=final,
-    )  # fmt: skip
-
-
 @quick
 def path_marks(found: Structure | None, chosen: Filter, final: bool) -> Marks | None:
     if found is None:
@@ -88,8 +72,13 @@ def path_marks(found: Structure | None, chosen: Filter, final: bool) -> Marks | 
 
 
 @quick
-def point_marks(found: Structure | None, type: str, chosen: Filter, final: bool) -> Marks | None:
-    if found is None:
-        return None
-    points = points_of(found, type)
-    return dots(points, shown_points(points, found.paths, chosen), final)
+def links(found: Structure, tree: Hierarchy, chosen: Filter) -> Marks:
+    linked = np.isfinite(tree.parent_x)
+    rows = linked & np.isin(tree.path, shown_paths(found.paths, chosen))
+    sigma = tree.saddle_sigma[rows]
+    ends = (
+        to_drawing(tree.saddle_x[rows], tree.saddle_y[rows], sigma),
+        to_drawing(tree.parent_x[rows], tree.parent_y[rows], sigma),
+    )
+    points, kept = cut_to_span(*ends, chosen.span)
+    return plain_marks(points, True, f"{kept.sum():,} of {linked.sum():,}")

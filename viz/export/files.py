@@ -1,55 +1,81 @@
 """The data behind a scene's layers, as files."""
 
+from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
-from scalescope.core.errors import InputError
 from scalescope.core.files.output import format_of
-from scalescope.core.files.tables import PATH_FORMATS, path_columns, point_columns, write_csv
+from scalescope.core.files.tables import PATH_FORMATS, path_columns, write_csv
+from scalescope.core.files.tree import TREE_FORMATS, write_hierarchy
+from scalescope.core.volumes.writing import save_volume
 from scalescope.core.work import Progress, part
-from scalescope.viz.content import structure
-from scalescope.viz.content.needs import Results
-from scalescope.viz.content.plan import layer_needs
+from scalescope.viz.content import levels, structure
+from scalescope.viz.content.needs import Need, Results
+from scalescope.viz.content.plan import layer_needs, points_in
 from scalescope.viz.content.spaces import extent, space_of
-from scalescope.viz.export.meshes import SURFACE_FORMATS, write_paths, write_surfaces
-from scalescope.viz.scene.layers import SurfaceLayer
+from scalescope.viz.export import meshes
+from scalescope.viz.scene.layers import CurvesLayer, SurfaceLayer
 from scalescope.viz.scene.model import Scene, Space
-
-
-def save_points(
-    path: Path, scene: Scene, space: int, type: str, filtered: bool, results: Results, progress: Progress
-) -> None:
-    format_of(path, ("csv",))
-    found = results.value(structure.structure(space_of(scene.spaces[space].recipe)), part(progress, 0, 0.7))
-    points = structure.points_of(found, type)
-    if filtered:
-        points = points[structure.shown_points(points, found.paths, scene.filter)]
-    write_csv(path, point_columns(points), part(progress, 0.7, 1))
-
-
-def save_paths(
-    path: Path, scene: Scene, space: int, filtered: bool, results: Results, progress: Progress
-) -> None:
-    format, built = format_of(path, PATH_FORMATS), space_of(scene.spaces[space].recipe)
-    paths = results.value(structure.structure(built), part(progress, 0, 0.5)).paths
-    if filtered:
-        paths = paths[structure.shown_paths(paths, scene.filter)]
-    if format == "csv":
-        write_csv(path, path_columns(paths), part(progress, 0.5, 1))
-    else:
-        write_paths(path, paths, results.value(extent(built)))
 
 
 def visible_surfaces(space: Space) -> list[SurfaceLayer]:
     return [layer for layer in space.layers if isinstance(layer, SurfaceLayer) and layer.visible]
 
 
-def save_surfaces(
-    path: Path, chosen: str | None, scene: Scene, space: int, results: Results, progress: Progress
-) -> None:
-    format, built = format_of(path, SURFACE_FORMATS, chosen), space_of(scene.spaces[space].recipe)
-    if not (layers := visible_surfaces(scene.spaces[space])):
-        raise InputError(f"{path}: no surface is shown, so there is nothing to write")
-    needs = [layer_needs(scene, built, layer)[0] for layer in layers]
-    results.complete(needs, progress)
-    surfaces = [(results[need], layer.colour) for need, layer in zip(needs, layers, strict=True)]
-    write_surfaces(path, format, surfaces, results.value(extent(built)), scene.filter.span)
+@dataclass(frozen=True)
+class Export:
+    """Writes data of one space of a scene to one file. What `results` lacks is computed."""
+
+    path: Path
+    scene: Scene
+    space: int
+    results: Results
+    progress: Progress
+
+    @property
+    def _built(self) -> Need[Any]:
+        return space_of(self.scene.spaces[self.space].recipe)
+
+    def _value(self, need: Need[Any]) -> Any:
+        return self.results.value(need, part(self.progress, 0, 0.6))
+
+    def points(self, type: str, filtered: bool) -> None:
+        format_of(self.path, ("csv",))
+        found, chosen = self._value(points_in(self.scene, self.space, type)), self.scene.filter
+        rows = found.shown(chosen) if filtered else slice(None)
+        columns = {name: values[rows] for name, values in found.columns(chosen).items()}
+        write_csv(self.path, columns, part(self.progress, 0.6, 1))
+
+    def paths(self, filtered: bool) -> None:
+        format, paths = (
+            format_of(self.path, PATH_FORMATS),
+            self._value(structure.structure(self._built)).paths,
+        )
+        if filtered:
+            paths = paths[structure.shown_paths(paths, self.scene.filter)]
+        if format == "csv":
+            write_csv(self.path, path_columns(paths), part(self.progress, 0.6, 1))
+        else:
+            meshes.write_paths(self.path, paths, self._value(extent(self._built)))
+
+    def surfaces(self) -> None:
+        format = format_of(self.path, meshes.SURFACE_FORMATS)
+        surfaces = [
+            (self._value(layer_needs(self.scene, self.space, layer)[0]), layer.colour)
+            for layer in visible_surfaces(self.scene.spaces[self.space])
+        ]
+        meshes.write_surfaces(
+            self.path, format, surfaces, self._value(extent(self._built)), self.scene.filter.span
+        )
+
+    def meeting(self, layer: CurvesLayer) -> None:
+        format = format_of(self.path, meshes.level_set_formats(len(layer.expressions)))
+        found = self._value(levels.meeting(self._built, layer.expressions, layer.detail))
+        meshes.write_level_set(self.path, format, found, self._value(extent(self._built)))
+
+    def hierarchy(self) -> None:
+        format = format_of(self.path, TREE_FORMATS)
+        write_hierarchy(self.path, self._value(structure.hierarchy(self._built)), format)
+
+    def volume(self) -> None:
+        save_volume(self._value(self._built), self.path, progress=self.progress)

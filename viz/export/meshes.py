@@ -4,7 +4,6 @@ Coordinates are (x, y, z), with x and y in pixels and z = log2(sigma) times an e
 side, which gives the scale axis a height that suits the image. Each vertex also has its `sigma`.
 """
 
-import math
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +13,8 @@ from vtkmodules.vtkIOXML import vtkXMLPolyDataWriter
 
 from scalescope.core.arrays import Floats
 from scalescope.core.files.output import writing
+from scalescope.core.files.tables import write_csv
+from scalescope.core.levels.meeting import LevelSet
 from scalescope.core.paths.model import Paths
 from scalescope.viz.content.shapes import Extent, Surface, from_drawing
 from scalescope.viz.scene.palette import rgb
@@ -52,16 +53,40 @@ def write_paths(path: Path, paths: Paths, extent: Extent) -> None:
     write_with(vtkXMLPolyDataWriter(), path, mesh)
 
 
+def level_set_formats(expressions: int) -> tuple[str, ...]:
+    return SURFACE_FORMATS if expressions == 1 else ("csv", "vtp")
+
+
+def write_level_set(path: Path, format: str, found: LevelSet, extent: Extent) -> None:
+    corners = found.cells.shape[1]
+    if format == "csv":
+        columns = {name: getattr(found, name)[found.cells.ravel()] for name in ("x", "y", "sigma")}
+        write_csv(path, columns | ({"segment": np.arange(found.cells.size) // 2} if corners == 2 else {}))
+        return
+    mesh = pv.PolyData()
+    _place(mesh, found.x, found.y, found.sigma, extent)
+    if len(found):
+        (mesh.SetVerts, mesh.SetLines, mesh.SetPolys)[corners - 1](
+            pv.CellArray.from_regular_cells(found.cells)
+        )
+    _write_ply(path, mesh) if format == "ply" else write_with(vtkXMLPolyDataWriter(), path, mesh)
+
+
+def cut_to_scales(mesh: pv.PolyData, span: tuple[float, float]) -> pv.PolyData:
+    """A copy of a mesh in drawing coordinates, within a span of log(sigma)."""
+    for height, below in ((span[0], False), (span[1], True)):
+        if mesh.n_cells and (height < mesh.bounds[5] if below else height > mesh.bounds[4]):
+            mesh = mesh.clip("z", origin=(0, 0, height), invert=below).triangulate()
+    return mesh.copy()
+
+
 def write_surfaces(
     path: Path, format: str, surfaces: list[tuple[Surface, str]], extent: Extent, span: tuple[float, float]
 ) -> None:
     """`surfaces` with their colours, as one mesh, cut to a span of log(sigma)."""
     parts = []
     for n, (surface, colour) in enumerate(surfaces):
-        mesh = surface.mesh.copy()
-        for height, below in ((span[0], False), (span[1], True)):
-            if mesh.n_cells and math.log(extent.sigma_min) < height < math.log(extent.sigma_max):
-                mesh = mesh.clip("z", origin=(0, 0, height), invert=below)
+        mesh = cut_to_scales(surface.mesh, span)
         if mesh.n_cells:
             mesh.clear_data()
             _place(mesh, *from_drawing(mesh.points), extent)
@@ -83,7 +108,10 @@ def _write_ply(path: Path, mesh: pv.PolyData) -> None:
     vertices = np.zeros(mesh.n_points, [("place", "<f4", 4), ("colour", "u1", 3)])
     faces = np.zeros(mesh.n_cells, [("count", "u1"), ("corners", "<i4", 3)])
     if mesh.n_cells:
-        vertices["place"], vertices["colour"] = np.c_[mesh.points, mesh["sigma"]], mesh["RGB"]
+        vertices["place"], vertices["colour"] = (
+            np.c_[mesh.points, mesh["sigma"]],
+            mesh.point_data.get("RGB", 255),
+        )
         faces["count"], faces["corners"] = 3, mesh.regular_faces
     header = [
         "ply", "format binary_little_endian 1.0", f"element vertex {len(vertices)}",

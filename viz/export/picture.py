@@ -39,12 +39,12 @@ class Studio:
         self._size = shot.width * factor, shot.height * factor
         self.stage = Stage(plotter.renderer)
 
-    def picture(self, scene: Scene, contents: Contents) -> Integers:
+    def picture(self, scene: Scene, contents: Contents, caption: str = "") -> Integers:
         """uint8 [row, column, RGB or RGBA]."""
         magnification = min(self._size[0] / _NOMINAL[0], self._size[1] / _NOMINAL[1])
         self.stage.show(scene, contents, max(magnification, 0.6 * self._factor))
         self.stage.refine(True, samples=0)
-        self.stage.look(scene.camera, self._size)
+        self.stage.look(scene.camera, self._size, caption)
         if not self._shot.transparent:
             return self._grab()
         # What differs between a black and a white background is what shows through.

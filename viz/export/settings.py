@@ -6,6 +6,8 @@ from dataclasses import dataclass
 from scalescope.core.errors import InputError
 from scalescope.core.parameters import Parameters, parameter
 
+MOVIE_FORMATS = ("mp4", "gif")
+RENDER_FORMATS = ("png", "jpg", "tif", *MOVIE_FORMATS, "gltf", "scalescope")
 LONGEST_SIDE = 16_384
 MOST_PIXELS = 150_000_000
 
@@ -21,6 +23,28 @@ class Shot(Parameters):
         if self.width * self.height > MOST_PIXELS:
             size = f"{self.width} × {self.height}"
             raise InputError(f"a picture may have at most {MOST_PIXELS // 10**6} megapixels, not {size}")
+
+
+@dataclass(frozen=True)
+class Movie(Parameters):
+    motion: str = parameter(
+        "orbit", "choice", "Motion",
+        "Go round the scene, sweep sigma or alpha, or fly through the saved views.",
+        choices=("orbit", "sigma", "alpha", "views"),
+    )  # fmt: skip
+    seconds: float = parameter(8.0, "number", "Seconds", "The movie's length.", low=0.1, high=600)
+    fps: int = parameter(25, "integer", "Frames/s", "Frames a second.", low=1, high=120)
+    alpha_from: float = parameter(1.0, "number", "From α", "Where a sweep of alpha starts.", low=0.01, high=1)
+    alpha_to: float = parameter(0.5, "number", "To α", "Where a sweep of alpha ends.", low=0.01, high=1)
+
+    @property
+    def frames(self) -> int:
+        return max(2, round(self.seconds * self.fps))
+
+
+@dataclass(frozen=True)
+class Film(Movie, Shot):
+    """A movie with its size, as one dialog asks for them."""
 
 
 def parse_size(text: str) -> tuple[int, int]:

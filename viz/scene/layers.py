@@ -20,6 +20,10 @@ def _colour_map(default: str) -> Any:
     return parameter(default, "choice", "Colours", "From low to high values.", choices=palette.COLOUR_MAPS)
 
 
+def _colour(default: str) -> Any:
+    return parameter(default, "colour", "Colour", "The layer's colour.")
+
+
 def _size(default: float, label: str, most: float) -> Any:
     return parameter(default, "number", label, "In screen pixels.", low=0.5, high=most, slider=(1, most))
 
@@ -88,7 +92,7 @@ class VolumeLayer(MappedLayer):
 class SurfaceLayer(ColouredLayer):
     """Where an expression has a level."""
 
-    colour: str = parameter(palette.WHITE, "colour", "Colour", "The surface's colour.")
+    colour: str = _colour(palette.WHITE)
     expression: str = _expression("u", "Quantity")
     level: float | None = parameter(
         0.0, "number", "Level", "The quantity's value on the surface.", unset="halfway between its extremes"
@@ -111,6 +115,81 @@ class PointsLayer(ColouredLayer):
     size: float = _size(9.0, "Size", 30)
 
 
+@dataclass(frozen=True, kw_only=True)
+class CurvesLayer(ColouredLayer):
+    """Where two surfaces meet."""
+
+    colour: str = _colour(palette.WHITE)
+    size: float = _size(2.5, "Width", 10)
+    first: str = _expression("uvv", "Where")
+    second: str = _expression("laplacian", "and")
+    detail: int = _detail()
+
+    @property
+    def expressions(self) -> tuple[str, ...]:
+        return self.first, self.second
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        for text in self.expressions:
+            Expression(text)
+
+
+@dataclass(frozen=True, kw_only=True)
+class MeetingPointsLayer(CurvesLayer):
+    """Where three surfaces meet."""
+
+    size: float = _size(9.0, "Size", 30)
+    first: str = _expression("ux", "Where")
+    second: str = _expression("uy", "and")
+    third: str = _expression("laplacian", "and")
+
+    @property
+    def expressions(self) -> tuple[str, ...]:
+        return self.first, self.second, self.third
+
+
+@dataclass(frozen=True, kw_only=True)
+class EllipsoidsLayer(ColouredLayer):
+    """How far noise moves each top point that is shown."""
+
+    opacity: float = _opacity(0.6)
+    colour: str = _colour(palette.WHITE)
+    deviations: float = parameter(
+        3.0,
+        "number",
+        "Radius",
+        "In standard deviations.",
+        low=0.1,
+        high=1000,
+        slider=(1, 30),
+        logarithmic=True,
+    )
+
+
+@dataclass(frozen=True, kw_only=True)
+class HierarchyLayer(ColouredLayer):
+    """A line from each saddle to the extremum that takes over its region."""
+
+    colour: str = _colour(palette.WHITE)
+    size: float = _size(1.5, "Width", 10)
+
+
+# By their names in session files.
+LAYER_KINDS: dict[str, type[Layer]] = {
+    "image": ImageLayer,
+    "slice": SliceLayer,
+    "volume": VolumeLayer,
+    "surface": SurfaceLayer,
+    "paths": PathsLayer,
+    "points": PointsLayer,
+    "curves": CurvesLayer,
+    "meeting-points": MeetingPointsLayer,
+    "ellipsoids": EllipsoidsLayer,
+    "hierarchy": HierarchyLayer,
+}
+
+
 def _surface(name: str, expression: str, colour: str, level: float | None = 0.0) -> SurfaceLayer:
     return SurfaceLayer(name=name, visible=False, expression=expression, level=level, colour=colour)
 
@@ -129,3 +208,16 @@ STANDARD_LAYERS: dict[str, Layer] = {
     "laplacian": _surface("Surface Laplacian = 0", "laplacian", palette.GREEN),
     "isophote": _surface("Isophote surface", "u", "#e8dcc0", None),
 }
+# These are added on demand.
+EXTRA_LAYERS: dict[str, Layer] = {
+    "surface": SurfaceLayer(name="Level surface", expression="uww", colour=palette.SKY),
+    "curves": CurvesLayer(name="Curves of two surfaces"),
+    "meeting-points": MeetingPointsLayer(name="Points of three surfaces"),
+    "ellipsoids": EllipsoidsLayer(name="Stability ellipsoids"),
+    "hierarchy": HierarchyLayer(name="Hierarchy links"),
+}
+
+
+def type_name(type: str) -> str:
+    """What the window calls one point of a type."""
+    return type.replace("-", " ").replace("scale space", "scale-space").capitalize()

@@ -1,24 +1,61 @@
 """The scene: all that determines a picture."""
 
+import functools
 import math
-from collections.abc import Iterable
-from dataclasses import dataclass, field, replace
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, is_dataclass, replace
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, TypeVar, get_type_hints
 
 from scalescope.core.errors import InputError
-from scalescope.core.parameters import Parameters, parameter
+from scalescope.core.parameters import Parameters, Spec, parameter, specs
+from scalescope.core.points.detectors import DETECTORS
 from scalescope.core.space.recipe import Recipe
 from scalescope.viz.scene import palette
 from scalescope.viz.scene.camera import Camera
-from scalescope.viz.scene.layers import STANDARD_LAYERS, Layer
+from scalescope.viz.scene.layers import EXTRA_LAYERS, STANDARD_LAYERS, Layer, SliceLayer
 
 T = TypeVar("T")
-SHOW_NAMES = (*STANDARD_LAYERS, "surfaces")
+_SHOWN = STANDARD_LAYERS | {name: EXTRA_LAYERS[name] for name in ("ellipsoids", "hierarchy")}
+SHOW_NAMES = (*_SHOWN, "surfaces")
+MOST_SPACES = 64
 
 
 def _with(items: tuple[T, ...], index: int, item: T) -> tuple[T, ...]:
     return (*items[:index], item, *items[index + 1 :])
+
+
+@functools.cache
+def recipe_parameters() -> dict[str, tuple[str, Spec]]:
+    """Every parameter of a recipe, with the name of the part that holds it."""
+    parts = {name: kind for name, kind in get_type_hints(Recipe).items() if is_dataclass(kind)}
+    return {name: (part, spec) for part, kind in parts.items() for name, spec in specs(kind).items()}
+
+
+def recipe_with(recipe: Recipe, parameters: Mapping[str, Any]) -> Recipe:
+    changes: dict[str, dict[str, Any]] = {}
+    for name, value in parameters.items():
+        if name not in recipe_parameters():
+            raise InputError(f"a scale space has no parameter {name!r}")
+        changes.setdefault(recipe_parameters()[name][0], {})[name] = value
+    return replace(recipe, **{part: replace(getattr(recipe, part), **some) for part, some in changes.items()})
+
+
+def _described(recipe: Recipe, name: str) -> str:
+    value = getattr(getattr(recipe, recipe_parameters()[name][0]), name)
+    if isinstance(value, str):
+        return value
+    return (
+        f"{'α' if name == 'alpha' else name.replace('sigma_', 'σ ')} "
+        f"{'auto' if value is None else format(value, 'g')}"
+    )
+
+
+@dataclass(frozen=True)
+class Selection(Parameters):
+    space: int = parameter(0, "integer", "Space", "", low=0)
+    type: str = parameter("path", "choice", "Type", "", choices=("path", *DETECTORS))
+    index: int = parameter(0, "integer", "Number", "", low=0)
 
 
 @dataclass(frozen=True)
@@ -32,6 +69,16 @@ class View(Parameters):
         "perspective", "choice", "Projection", "In parallel projection, distant things keep their size.",
         choices=("perspective", "parallel"),
     )  # fmt: skip
+    arrangement: str = parameter(
+        "overlaid",
+        "choice",
+        "Arrange",
+        "How several scale spaces share the scene.",
+        choices=("overlaid", "side-by-side"),
+    )
+    columns: int | None = parameter(
+        None, "integer", "Columns", "Spaces in a row, side by side.", low=1, unset="one row"
+    )
     box: bool = parameter(True, "switch", "Bounding box", "Draw a box around each scale space.")
     axes: bool = parameter(True, "switch", "Axis labels", "Label σ, x and y.")
     legend: bool = parameter(True, "switch", "Legend", "Say what the colours mean.")
@@ -70,6 +117,16 @@ class Filter(Parameters):
         unset="the coarsest",
     )
 
+    stability: float = parameter(
+        0.01, "number", "Noise",
+        "The pixel noise that stability is judged by, as a part of the image's range.",
+        low=1e-6, high=1, slider=(0.001, 0.2), logarithmic=True,
+    )  # fmt: skip
+    max_spread: float | None = parameter(
+        None, "number", "Max spread", "Hide the top points that this noise moves further, in pixels.",
+        low=0, unset="all", slider=(0.01, 10), logarithmic=True,
+    )  # fmt: skip
+
     def __post_init__(self) -> None:
         super().__post_init__()
         if self.low > self.high:
@@ -100,12 +157,21 @@ class Space:
     def with_layer(self, index: int, **changes: Any) -> "Space":
         return replace(self, layers=_with(self.layers, index, replace(self.layers[index], **changes)))
 
+    def with_slice(self) -> "Space":
+        """With a slice that is visible."""
+        slices = [n for n, layer in enumerate(self.layers) if isinstance(layer, SliceLayer)]
+        if any(self.layers[n].visible for n in slices):
+            return self
+        if slices:
+            return self.with_layer(slices[0], visible=True)
+        return replace(self, layers=(*self.layers, replace(STANDARD_LAYERS["slice"], visible=True)))
+
     def showing(self, names: Iterable[str]) -> "Space":
         """With just these of SHOW_NAMES visible."""
         wanted = {part for name in names for part in (("ux", "uy") if name == "surfaces" else (name,))}
-        if unknown := wanted - set(STANDARD_LAYERS):
+        if unknown := wanted - set(_SHOWN):
             raise InputError(f"cannot show {min(unknown)!r}; choose from {', '.join(SHOW_NAMES)}")
-        chosen = {layer.name: layer for name, layer in STANDARD_LAYERS.items() if name in wanted}
+        chosen = {layer.name: layer for name, layer in _SHOWN.items() if name in wanted}
         missing = [layer for name, layer in chosen.items() if all(name != old.name for old in self.layers)]
         layers = (replace(layer, visible=layer.name in chosen) for layer in (*self.layers, *missing))
         return replace(self, layers=tuple(layers))
@@ -120,10 +186,38 @@ class Scene(Parameters):
     sigma: float = parameter(
         4.0, "number", "Slice σ", "The scale of the slice.", low=0, above_low=True, unit="px"
     )
+    views: tuple[Camera, ...] = ()  # that the user saved
+    selection: Selection | None = None
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if not 1 <= len(self.spaces) <= MOST_SPACES:
+            raise InputError(f"a scene holds 1 to {MOST_SPACES} scale spaces, not {len(self.spaces)}")
+        if self.selection and self.selection.space >= len(self.spaces):
+            object.__setattr__(self, "selection", None)
+
+    def after(self, old: "Scene") -> "Scene":
+        """Without the selection if its number would now mean another point."""
+        same = [space.recipe for space in self.spaces] == [space.recipe for space in old.spaces]
+        return self if same else replace(self, selection=None)
+
+    @property
+    def labels(self) -> list[str]:
+        """For each space, what sets it apart from the others."""
+        names = [space.name for space in self.spaces]
+        columns = [names]
+        for name in recipe_parameters():
+            column = [_described(space.recipe, name) for space in self.spaces]
+            if len(set(zip(*columns, column, strict=True))) > len(set(zip(*columns, strict=True))):
+                columns.append(column)
+        if len(set(names)) == 1 and len(columns) > 1:
+            del columns[0]
+        return [", ".join(filter(None, parts)) for parts in zip(*columns, strict=True)]
 
     @classmethod
     def of(cls, *recipes: Recipe) -> "Scene":
-        return cls(tuple(Space(recipe.source.name, recipe) for recipe in recipes))
+        view = View(arrangement="side-by-side" if len(recipes) > 1 else "overlaid")
+        return cls(tuple(Space(recipe.source.name, recipe) for recipe in recipes), view)
 
     @property
     def files(self) -> list[Path]:

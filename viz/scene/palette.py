@@ -15,6 +15,7 @@ KIND_COLOURS = {
     "annihilation": YELLOW,
     "creation": PURPLE,
 }
+SPACE_COLOURS = (ORANGE, SKY, PURPLE, GREEN, YELLOW, VERMILION, BLUE)
 COLOUR_MAPS = ("gray", "bone", "magma", "inferno", "viridis", "cividis", "coolwarm", "twilight")
 
 Rgb = tuple[float, float, float]

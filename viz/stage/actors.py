@@ -56,7 +56,7 @@ def textured_quad(left: float, bottom: float, right: float, top: float, height: 
     return quad
 
 
-def _actor(mesh: pv.PolyData) -> vtkActor:
+def mesh_actor(mesh: pv.PolyData) -> vtkActor:
     mapper = vtkPolyDataMapper(scalar_visibility=False)
     mapper.SetInputData(mesh)
     return vtkActor(mapper=mapper)
@@ -81,6 +81,13 @@ class Drawn:
         """Whether parts of it show through others, so that their order matters."""
         return bool(self.prop.IsA("vtkVolume") or self.prop.GetProperty().GetOpacity() < 1)
 
+    def bring_to_front(self, depth: float) -> None:
+        """Nothing hides it but what has a smaller `depth`."""
+        hook = "//VTK::Light::Impl"
+        self.prop.GetShaderProperty().AddFragmentShaderReplacement(
+            hook, True, f"{hook}\ngl_FragDepth = {depth};", False
+        )
+
     def style(self, layer: Any, placement: Placement, setting: Setting) -> None:
         self.prop.SetUserMatrix(pv.vtkmatrix_from_array(placement.matrix))
         self.prop.GetProperty().SetOpacity(layer.opacity)
@@ -90,7 +97,7 @@ class DrawnPicture(Drawn):
     def __init__(self, content: Picture) -> None:
         low, high = content.extent.low, content.extent.high
         height = low[2] if content.sigma is None else math.log(content.sigma)
-        super().__init__(content, _actor(textured_quad(low[0], low[1], high[0], high[1], height)))
+        super().__init__(content, mesh_actor(textured_quad(low[0], low[1], high[0], high[1], height)))
         self.prop.GetProperty().LightingOff()
         self._colour_map = ""
 
@@ -141,8 +148,8 @@ class DrawnCloud(Drawn):
 
 class DrawnSurface(Drawn):
     def __init__(self, content: Surface) -> None:
-        super().__init__(content, _actor(content.mesh))
-        self._mappers = self.prop.GetMapper(), _actor(content.rough).GetMapper()
+        super().__init__(content, mesh_actor(content.mesh))
+        self._mappers = self.prop.GetMapper(), mesh_actor(content.rough).GetMapper()
         look = self.prop.GetProperty()
         look.ambient, look.diffuse, look.specular, look.specular_power = 0.25, 0.85, 0.25, 30
 
@@ -161,7 +168,7 @@ class DrawnMarks(Drawn):
         if mesh.n_points:
             colours = np.array([rgb(kind_colour(kind)) for kind in content.kinds]) * 255
             mesh.point_data["colour"] = colours.round().astype(np.uint8)[content.kind]
-        super().__init__(content, _actor(mesh))
+        super().__init__(content, mesh_actor(mesh))
         look = self.prop.GetProperty()
         look.render_points_as_spheres = not content.lines
         look.ambient, look.diffuse, look.specular, look.specular_power = 0.4, 0.7, 0.15, 25

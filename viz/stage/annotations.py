@@ -2,6 +2,7 @@
 
 import itertools
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -15,20 +16,20 @@ from scalescope.viz.scene.camera import Camera
 from scalescope.viz.scene.layers import ColouredLayer
 from scalescope.viz.scene.model import Scene, View
 from scalescope.viz.scene.palette import ink_on, kind_colour, rgb
-from scalescope.viz.stage.axes import Label, axis_labels, box_edges, wall_rules
-from scalescope.viz.stage.layout import Placement
+from scalescope.viz.stage.axes import Label, axis_labels, box_edges, name_label, wall_rules
+from scalescope.viz.stage.layout import Placement, enclosing
 from scalescope.viz.stage.lettering import Entry, Overlay, label_picture, legend_picture
 
 _MOST_ENTRIES = 24
 
 
-def _layer_entries(layer: ColouredLayer, content: Any) -> Iterator[Entry]:
+def _layer_entries(layer: ColouredLayer, content: Any, owner: str) -> Iterator[Entry]:
     if isinstance(content, Surface) and content.mesh.n_cells and layer.colour:
-        yield Entry(layer.name, layer.colour, "patch")
+        yield Entry(layer.name, layer.colour, "patch", owner)
     if isinstance(content, Marks) and len(content.points):
         mark = "line" if content.lines else "dot"
         if layer.colour:
-            yield Entry(layer.name, layer.colour, mark)
+            yield Entry(layer.name, layer.colour, mark, owner)
             return
         for kind in (content.kinds[n] for n in np.flatnonzero(np.bincount(content.kind))):
             text = f"{kind.capitalize()} path" if content.lines else kind.capitalize()
@@ -36,14 +37,17 @@ def _layer_entries(layer: ColouredLayer, content: Any) -> Iterator[Entry]:
 
 
 def legend_entries(scene: Scene, contents: Contents) -> list[Entry]:
+    """An entry that only one of several spaces has starts with that space's label."""
+    labels = scene.labels
     entries = [
         entry
         for s, space in enumerate(scene.spaces)
         for n, layer in enumerate(space.layers)
         if isinstance(layer, ColouredLayer)
-        for entry in _layer_entries(layer, contents.get(LayerSlot(s, n)))
+        for entry in _layer_entries(layer, contents.get(LayerSlot(s, n)), labels[s] * (len(labels) > 1))
     ]
-    return list(dict.fromkeys(entries))[:_MOST_ENTRIES]
+    owned = (entry if entries.count(entry) == 1 else replace(entry, owner="") for entry in entries)
+    return list(dict.fromkeys(owned))[:_MOST_ENTRIES]
 
 
 class Annotations:
@@ -91,7 +95,7 @@ class Annotations:
             self._legend.prop.SetLayerNumber(1)
             self._add(self._legend.prop)
 
-    def follow(self, camera: Camera, size: tuple[int, int]) -> None:
+    def follow(self, camera: Camera, size: tuple[int, int], names: list[str], caption: str) -> None:
         def project(points: Floats) -> Floats:
             return camera.project(points, size, self._view.parallel)
 
@@ -104,7 +108,16 @@ class Annotations:
             corner = np.array([size[0] - self._legend.size[0] - 10 * self._zoom, 10 * self._zoom])
             self._legend.put(corner, size[1])
             taken.append((corner, corner + self._legend.size))
-        labels = axis_labels(self._placements[0], project, self._zoom, True) if self._view.axes else ()
+        labels = (
+            [Label(caption, np.array([0.0, 24 * self._zoom]), np.array([1.0, 0]), 18, 18)] if caption else []
+        )
+        if self._view.arrangement == "side-by-side" and len(self._placements) > 1:
+            labels += [name_label(*pair, project) for pair in zip(names, self._placements, strict=True)]
+            if self._view.axes:
+                leftmost = min(self._placements, key=lambda placement: placement.low @ camera.axes[0])
+                labels += axis_labels(leftmost, project, self._zoom, floor=False)
+        elif self._view.axes:
+            labels += axis_labels(enclosing(self._placements), project, self._zoom, floor=True)
         self._place(labels, size, taken)
 
     def _place(

@@ -77,19 +77,25 @@ def _edge_labels(
         yield Label(f"{value:g}", at, away, size=13 if axis == 2 else 11)
 
 
-def axis_labels(placement: Placement, project: Project, zoom: float, scale_axis: bool) -> Iterator[Label]:
+def axis_labels(placement: Placement, project: Project, zoom: float, floor: bool) -> Iterator[Label]:
     """Labels on the leftmost upright edge, and on the two edges of the floor that are lowest on screen."""
     extent, corners = placement.extent, box_corners(placement.low, placement.high)
     screen = project(corners)
     if np.isnan(screen).all():
         return
-    if scale_axis:
-        n = 2 * int(np.nan_to_num(screen[::2, 0] + screen[1::2, 0], nan=np.inf).argmin())
-        yield from _edge_labels(
-            project, corners[n : n + 2], corners.mean(axis=0), _heights(placement), 2, zoom
-        )
+    n = 2 * int(np.nan_to_num(screen[::2, 0] + screen[1::2, 0], nan=np.inf).argmin())
+    yield from _edge_labels(project, corners[n : n + 2], corners.mean(axis=0), _heights(placement), 2, zoom)
+    if not floor:
+        return
     for axis, edges in enumerate(([[0, 4], [2, 6]], [[0, 2], [4, 6]])):
         edge = max(edges, key=lambda pair: np.nan_to_num(screen[pair, 1].sum().round(), nan=-np.inf))
         values = round_steps(*((extent.top, extent.bottom) if axis else (extent.left, extent.right)))
         ticks = {v: (-v if axis else v) * placement.scale[axis] + placement.shift[axis] for v in values}
         yield from _edge_labels(project, corners[edge], corners.mean(axis=0), ticks, axis, zoom)
+
+
+def name_label(name: str, placement: Placement, project: Project) -> Label:
+    """Under a space's floor."""
+    floor = project(box_corners(placement.low, placement.high)[::2])
+    lowest = floor[np.argsort(-floor[:, 1])[:2], :2]
+    return Label(name, np.array([lowest[:, 0].mean(), lowest[0, 1]]), np.array([0, 1.0]), 3)

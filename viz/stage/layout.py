@@ -1,7 +1,7 @@
 """Where each scale space stands in the world."""
 
 import itertools
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass, replace
 
 import numpy as np
 
@@ -9,6 +9,7 @@ from scalescope.core.arrays import Floats
 from scalescope.viz.content.shapes import Extent
 from scalescope.viz.scene.model import View
 
+_GAP = 0.16  # between spaces that stand side by side
 _HEIGHT = 0.58  # of the longest side, which is 1 in the world
 
 
@@ -51,9 +52,19 @@ def lay_out(extents: list[Extent], view: View) -> list[Placement]:
     high = np.max([extent.high for extent in extents], axis=0)
     size = high - low
     scale = np.array([1 / size[:2].max(), 1 / size[:2].max(), _HEIGHT * view.stretch / size[2]])
-    return [Placement(extent, scale, -low * scale) for extent in extents]
+    columns = view.columns or len(extents)
+    pitch = (size[:2] * scale[:2] + _GAP) * (view.arrangement == "side-by-side")
+    cells = [np.array([n % columns * pitch[0], -(n // columns) * pitch[1], 0]) for n in range(len(extents))]
+    return [Placement(extent, scale, cell - low * scale) for extent, cell in zip(extents, cells, strict=True)]
 
 
 def outline(placements: list[Placement]) -> Floats:
     """The corners of all boxes."""
     return np.concatenate([box_corners(placement.low, placement.high) for placement in placements])
+
+
+def enclosing(placements: list[Placement]) -> Placement:
+    """One box around overlaid spaces."""
+    edges = np.array([astuple(placement.extent) for placement in placements])
+    extent = Extent(*np.where([True, False] * 3, edges.min(axis=0), edges.max(axis=0)))
+    return replace(placements[0], extent=extent)

@@ -1,7 +1,7 @@
 """Text as pictures. VTK's own text lacks Greek, and would read `$` and `|` in a name as markup."""
 
 import functools
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import matplotlib
@@ -23,6 +23,7 @@ class Entry:
     text: str
     colour: str
     mark: str  # line, dot or patch
+    owner: str = field(default="", compare=False)
 
 
 @functools.cache
@@ -49,7 +50,10 @@ def label_picture(text: str, size: float, background: str) -> Image.Image:
 
 def legend_picture(entries: list[Entry], size: float, background: str) -> Image.Image:
     em = 3 * round(size)  # drawn large and reduced, for smooth marks
-    font, texts = _font(em), [_one_line(entry.text) for entry in entries]
+    font, texts = (
+        _font(em),
+        [_one_line(f"{entry.owner}: {entry.text}" if entry.owner else entry.text) for entry in entries],
+    )
     width, pitch = 3.7 * em + max(map(font.getlength, texts)), 1.5 * em
     picture = Image.new("RGBA", (round(width), round(pitch * len(entries) + em)), background + "00")
     pen, ink = ImageDraw.Draw(picture), ink_on(background)

@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 from vtkmodules.vtkRenderingCore import vtkLight
 
-from scalescope.viz.content.plan import Contents, ExtentSlot, LayerSlot
+from scalescope.viz.content.plan import Contents, ExtentSlot, HighlightSlot, LayerSlot
+from scalescope.viz.content.shapes import Picture
 from scalescope.viz.scene.camera import Camera
 from scalescope.viz.scene.model import Scene
 from scalescope.viz.scene.palette import rgb
@@ -18,6 +19,17 @@ from scalescope.viz.stage.layout import Placement, lay_out, outline
 _LIGHTS = (((0, 0, 1), 0.5), ((-0.7, 0.9, 0.8), 0.55), ((0.9, -0.3, 0.5), 0.15))
 
 
+def _drop_hidden_pictures(wanted: dict[Any, Any]) -> None:
+    """Pictures in one place would flicker through each other, so only the first is drawn."""
+    places = set()
+    for slot, content in list(wanted.items()):
+        if isinstance(content, Picture):
+            place = content.sigma, content.extent.right, content.extent.bottom
+            if place in places:
+                del wanted[slot]
+            places.add(place)
+
+
 class Stage:
     """Keeps a renderer's props in step with a scene. Only the thread that renders may use it."""
 
@@ -27,7 +39,7 @@ class Stage:
         self._annotations: Annotations | None = None
         self._annotated: object = None
         self._styled: dict[Hashable, object] = {}
-        self.drawn: dict[LayerSlot, Drawn] = {}
+        self.drawn: dict[LayerSlot | HighlightSlot, Drawn] = {}
         self.placements: list[Placement] = []
         renderer.SetUseDepthPeelingForVolumes(True)
         renderer.SetMaximumNumberOfPeels(4)
@@ -46,8 +58,10 @@ class Stage:
         wanted = {
             slot: content
             for slot, content in contents.items()
-            if isinstance(slot, LayerSlot) and content is not None and extents[slot.space]
+            if isinstance(slot, LayerSlot | HighlightSlot) and content is not None and extents[slot.space]
         }
+        if scene.view.arrangement == "overlaid":
+            _drop_hidden_pictures(wanted)
         for slot in [slot for slot, drawn in self.drawn.items() if wanted.get(slot) is not drawn.content]:
             self._renderer.RemoveViewProp(self.drawn.pop(slot).prop)
             self._styled.pop(slot)
@@ -55,8 +69,10 @@ class Stage:
         for slot, content in wanted.items():
             if slot not in self.drawn:
                 self.drawn[slot] = draw(content)
+                if isinstance(slot, HighlightSlot):
+                    self.drawn[slot].bring_to_front(0.002 if slot.part == "line" else 0.001)
                 self._renderer.AddViewProp(self.drawn[slot].prop)
-            style = scene.spaces[slot.space].layers[slot.layer], self.placements[slot.space], setting
+            style = slot.layer_in(scene), self.placements[slot.space], setting
             if self._styled.get(slot) != style:
                 self.drawn[slot].style(*style)
                 self._styled[slot] = style
@@ -83,7 +99,7 @@ class Stage:
         corners = outline(self.placements) if self.placements else np.eye(3)
         return camera.fitted(corners, size[0] / size[1], bool(self._scene and self._scene.view.parallel))
 
-    def look(self, camera: Camera, size: tuple[int, int]) -> None:
+    def look(self, camera: Camera, size: tuple[int, int], caption: str = "") -> None:
         """Aim for a picture of `size` device pixels."""
         if not (self._scene and self._annotations):
             return
@@ -99,4 +115,4 @@ class Stage:
         eye.SetParallelProjection(parallel)
         eye.SetParallelScale(camera.half_height)
         eye.SetClippingRange(near if parallel else max(near, min(far / 1000, camera.half_height / 2)), far)
-        self._annotations.follow(camera, size)
+        self._annotations.follow(camera, size, self._scene.labels, caption)

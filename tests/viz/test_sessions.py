@@ -1,0 +1,80 @@
+import json
+import zipfile
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pytest
+from pictures import pair, scene_of
+from PIL import Image
+
+from scalescope.core import InputError, find_points
+from scalescope.viz import render, session_spaces
+from scalescope.viz.scene.camera import Camera
+from scalescope.viz.scene.compare import varied
+from scalescope.viz.scene.layers import EXTRA_LAYERS, LAYER_KINDS
+from scalescope.viz.scene.model import Filter, Selection, View
+from scalescope.viz.scene.session import load_session, save_session
+
+VERSION_1 = Path(__file__).parents[1] / "data" / "session-v1.scalescope"
+
+
+def full_scene():
+    scene = scene_of(pair(), sigma_max=8)
+    space = replace(scene.spaces[0], name="=ß <b>", layers=(*scene.spaces[0].layers, *EXTRA_LAYERS.values()))
+    return replace(
+        varied(scene.with_space(0, space), 0, "alpha", (1, 0.75)),
+        view=View(background="#ffffff", stretch=1.5, projection="parallel"), filter=Filter(paths=7,
+        max_spread=3),
+        camera=Camera(10, 20, 30, 3, 0.5, 0.5, 0.2), sigma=2.5, views=(Camera(0, 90), Camera(5, 5)),
+        selection=Selection(1, "top-point", 0),
+    )  # fmt: skip
+
+
+def test_a_session_holds_the_whole_scene(tmp_path):
+    scene = full_scene()
+    assert {type(layer) for layer in scene.spaces[0].layers} == set(LAYER_KINDS.values())
+    save_session(tmp_path / "a", scene)
+    assert load_session(tmp_path / "a") == scene
+
+
+def test_version_1_opens_whole():
+    scene = load_session(VERSION_1)
+    assert [space.recipe.settings.alpha for space in scene.spaces] == [1, 0.75]
+    assert (scene.spaces[0].name, len(scene.spaces[0].layers), scene.view.stretch) == ("=ß <b>", 16, 1.5)
+    assert (scene.camera, scene.selection) == (
+        Camera(10, 20, 30, 3, 0.5, 0.5, 0.2),
+        Selection(1, "top-point", 0),
+    )
+    assert (scene.filter.paths, scene.sigma, len(scene.views)) == (7, 2.5, 2)
+    assert find_points(session_spaces(VERSION_1)[0]).sigma == pytest.approx([4], abs=1e-3)
+
+
+def test_a_moved_session_renders_the_same_picture_without_its_image(tmp_path):
+    np.save(tmp_path / "pair.npy", pair())
+    options = {"size": (300, 200), "alpha": 0.8, "show": "image,paths,ux", "azimuth": 40}
+    render(tmp_path / "pair.npy", tmp_path / "a.png", **options)
+    render(tmp_path / "pair.npy", tmp_path / "a.scalescope", **options)
+    (tmp_path / "pair.npy").unlink()
+    render((tmp_path / "a.scalescope").rename(tmp_path / "moved"), tmp_path / "b.png", size=(300, 200))
+    first, second = (np.asarray(Image.open(tmp_path / name)) for name in ("a.png", "b.png"))
+    assert first.std() > 5 and np.array_equal(first, second)
+
+
+@pytest.mark.parametrize(
+    ("change", "reason"),
+    [
+        (lambda index: index.update(version=99), "format version 99"),
+        (lambda index: index["scene"]["view"].update(stretch="tall"), "stretch must be a number"),
+        (lambda index: index["scene"].update(spaces=3), "not a list"),
+        (lambda index: index["scene"]["spaces"][0]["recipe"]["source"].update(sha256="0"), "is missing"),
+    ],
+)
+def test_a_damaged_or_newer_session_is_refused_with_the_reason(change, reason, tmp_path):
+    with zipfile.ZipFile(VERSION_1) as old, zipfile.ZipFile(tmp_path / "s", "w") as new:
+        index = json.loads(old.read("session.json"))
+        change(index)
+        for name in old.namelist():
+            new.writestr(name, json.dumps(index) if name == "session.json" else old.read(name))
+    with pytest.raises(InputError, match=reason):
+        load_session(tmp_path / "s")

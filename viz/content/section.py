@@ -1,0 +1,60 @@
+"""What the 2D view draws over a slice."""
+
+import math
+
+import contourpy
+import numpy as np
+
+from scalescope.core.arrays import Floats
+from scalescope.core.levels.expression import Expression
+from scalescope.core.levels.sampling import Grid, grid_for, sample_volumes
+from scalescope.core.paths.model import KINDS
+from scalescope.core.paths.tracing import Structure
+from scalescope.core.space.scale_space import ScaleSpace
+from scalescope.viz.content.needs import quick
+from scalescope.viz.content.shapes import Marks, to_drawing
+from scalescope.viz.content.structure import shown_paths
+from scalescope.viz.scene.model import Filter
+
+_CONTOUR_DETAIL = 320
+
+
+def _within(space: ScaleSpace, sigma: float) -> float:
+    return min(max(sigma, space.sigma_min * (1 + 1e-9)), space.sigma_max * (1 - 1e-9))
+
+
+@quick
+def critical_points(space: ScaleSpace, found: Structure, sigma: float, chosen: Filter) -> Marks:
+    """Where all paths cross a scale. The first `shown` are on paths that pass the filter."""
+    paths, sigma = found.paths, _within(space, sigma)
+    above, owner = paths.sigma > sigma, paths.path
+    first = np.flatnonzero((above[1:] != above[:-1]) & (owner[1:] == owner[:-1]))
+    passing = np.isin(owner[first], shown_paths(paths, chosen))
+    first = np.r_[first[passing], first[~passing]]
+    start, end = (to_drawing(paths.x[rows], paths.y[rows], paths.sigma[rows]) for rows in (first, first + 1))
+    points = start + (end - start) * ((math.log(sigma) - start[:, 2:]) / (end - start)[:, 2:])
+    return Marks(
+        points=points, lines=False, kinds=tuple(map(str, KINDS)), index=owner[first],
+        kind=np.maximum(paths._kinds[first], paths._kinds[first + 1]), shown=int(passing.sum()),
+        total=len(first),
+    )  # fmt: skip
+
+
+@quick
+def contours(
+    space: ScaleSpace, traced: Structure, sigma: float, levels: tuple[tuple[str, float, str], ...]
+) -> list[tuple[str, list[Floats]]]:
+    """For each (expression, level, colour), the colour and lines of rows (x, y).
+
+    It waits for the tracing, which builds the field: that would be too slow here.
+    """
+    grid = grid_for(space, _CONTOUR_DETAIL)
+    grid = Grid(grid.x, grid.y, np.log([_within(space, sigma)]))
+    values, (clearance,) = sample_volumes(space, grid, [Expression(text) for text, _, _ in levels])
+    result: list[tuple[str, list[Floats]]] = []
+    for (plane,), (_, level, colour) in zip(values, levels, strict=True):
+        lines = contourpy.contour_generator(grid.x, grid.y, np.ma.masked_where(clearance < 0, plane)).lines(
+            level
+        )
+        result.append((colour, [np.asarray(line) for line in lines]))
+    return result

@@ -1,0 +1,70 @@
+"""All that is shown about the selected point or path."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from scalescope.core.arrays import Floats
+from scalescope.core.paths.model import Path
+from scalescope.core.paths.tracing import Structure
+from scalescope.core.points.stability import spread, top_point_covariance
+from scalescope.core.space.scale_space import ScaleSpace
+from scalescope.viz.content.needs import Need, quick
+from scalescope.viz.content.points import PointSet, dots, point_set
+from scalescope.viz.content.shapes import Marks
+from scalescope.viz.content.structure import segments, structure
+from scalescope.viz.scene.model import Selection
+
+JET = [(order - dy, dy, 0) for order in range(5) for dy in range(order + 1)]
+
+
+@dataclass(frozen=True, eq=False)
+class Picked:
+    """For a path, the place is its highest vertex."""
+
+    kind: str
+    place: tuple[float, float, float]  # x, y, sigma
+    strength: float
+    jet: Floats  # in the order of JET
+    path: Path
+    line: Marks
+    dot: Marks | None = None
+    spread: float | None = None  # under noise of 1
+
+
+@quick
+def _path(space: ScaleSpace, found: Structure, index: int) -> Picked | None:
+    if index >= len(found.paths):
+        return None
+    path = found.paths[index]
+    top = int(path.sigma.argmax())
+    place = path.x[top], path.y[top], path.sigma[top]
+    kind = ", ".join(["closed"] * path.closed + np.unique(path.kind).tolist())
+    line = segments(found.paths[[index]], (-np.inf, np.inf))
+    return Picked(kind, place, path.strength, space._derivatives(*place, JET), path, line)
+
+
+@quick
+def _point(space: ScaleSpace, found: PointSet, index: int) -> Picked | None:
+    if index >= len(found.points):
+        return None
+    point = found.points[index]
+    place = point.x[0], point.y[0], point.sigma[0]
+    unsteady = spread(top_point_covariance(space, point, 1.0))[0] if point.type[0] == "top-point" else None
+    return Picked(
+        str(point.kind[0]), place, point.strength[0], space._derivatives(*place, JET),
+        found.paths[int(point.path[0])], segments(found.paths[point.path], (-np.inf, np.inf)),
+        dots(found.points, np.array([index])), unsteady,
+    )  # fmt: skip
+
+
+def picked(space: Need[ScaleSpace], selection: Selection) -> Need[Any]:
+    if selection.type == "path":
+        return _path(space, structure(space), selection.index)
+    return _point(space, point_set(space, selection.type), selection.index)
+
+
+@quick
+def highlight(found: Picked | None, part: str) -> Marks | None:
+    return getattr(found, part) if found else None

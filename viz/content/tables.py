@@ -1,0 +1,37 @@
+"""The rows of the table view."""
+
+import numpy as np
+
+from scalescope.core.files.tables import Columns
+from scalescope.core.paths.tracing import Structure
+from scalescope.viz.content.needs import quick
+from scalescope.viz.content.points import PointSet
+from scalescope.viz.scene.model import Filter
+
+
+@quick
+def point_table(found: PointSet, noise: float) -> Columns:
+    columns = found.columns(Filter(stability=noise))
+    names = ("kind", "x", "y", "sigma", "strength", "spread", "path")
+    return {"number": np.arange(len(found.points))} | {
+        name: columns[name] for name in names if name in columns
+    }
+
+
+@quick
+def path_table(found: Structure) -> Columns:
+    """A path's x and y are those of its highest vertex."""
+    paths = found.paths
+    ends = np.cumsum(paths._counts)
+    rising = np.lexsort((paths.sigma, paths.path))
+    lowest, highest = rising[ends - paths._counts], rising[ends - 1]
+    return {
+        "number": np.arange(len(paths)),
+        "kind at top": paths.kind[highest],
+        "x": paths.x[highest],
+        "y": paths.y[highest],
+        "from sigma": paths.sigma[lowest],
+        "to sigma": paths.sigma[highest],
+        "strength": paths.strength,
+        "top points": np.bincount(found.top_points.path, minlength=len(paths)),
+    }

@@ -1,0 +1,91 @@
+"""Everything that `scalescope render` does, for Python too."""
+
+import os
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from scalescope.core.errors import InputError
+from scalescope.core.files.output import check_output, format_of
+from scalescope.core.parameters import specs
+from scalescope.core.space.scale_space import ScaleSpace
+from scalescope.core.work import Progress, silent
+from scalescope.viz.content.needs import Results
+from scalescope.viz.export.gltf import save_gltf
+from scalescope.viz.export.movie import save_movie
+from scalescope.viz.export.picture import picture_format, save_picture
+from scalescope.viz.export.settings import MOVIE_FORMATS, RENDER_FORMATS, Movie, Shot
+from scalescope.viz.scene.camera import VIEWS
+from scalescope.viz.scene.compare import arranged, varied
+from scalescope.viz.scene.model import Scene, recipe_parameters
+from scalescope.viz.scene.opening import scene_from
+from scalescope.viz.scene.session import EXTENSION, load_session, save_session
+
+File = str | os.PathLike[str]
+
+
+def _taken(options: dict[str, Any], names: Any) -> dict[str, Any]:
+    return {name: options.pop(name) for name in list(options) if name in names}
+
+
+def _scene(paths: list[Path], options: dict[str, Any]) -> Scene:
+    """Takes the options that it uses out of `options`."""
+    scene = scene_from(paths, _taken(options, recipe_parameters()))
+    if (show := options.pop("show", None)) is not None:
+        names = [name.strip() for name in show.split(",") if name.strip()] if isinstance(show, str) else show
+        scene = replace(scene, spaces=tuple(space.showing(names) for space in scene.spaces))
+    if "arrangement" in options:
+        scene = arranged(scene, options.pop("arrangement"))
+    for name, values in (options.pop("compare", None) or {}).items():
+        for index in reversed(range(len(scene.spaces))):
+            scene = varied(scene, index, name, values).after(scene)
+    if (view := options.pop("view", None)) not in (None, *VIEWS):
+        raise InputError(f"view must be one of {', '.join(VIEWS)}, not {view!r}")
+    return replace(
+        scene,
+        view=replace(scene.view, **_taken(options, specs(scene.view))),
+        filter=replace(scene.filter, **_taken(options, specs(scene.filter))),
+        camera=replace(VIEWS.get(view, scene.camera), **_taken(options, ("azimuth", "elevation"))),
+        **_taken(options, specs(scene)),
+    )
+
+
+def render(
+    inputs: File | Sequence[File],
+    output: File,
+    *,
+    size: tuple[int, int] = (Shot.width, Shot.height),
+    format: str | None = None,
+    compare: Mapping[str, Sequence[Any]] | None = None,
+    progress: Progress | None = None,
+    **options: Any,
+) -> None:
+    """Write a picture, a movie, glTF or a session, from images or from a session.
+
+    `options` are the flags of `scalescope render`, with underscores: `show="image,volume"`, `alpha=0.5`,
+    `legend=False`. `compare={"alpha": [0.5, 1]}` makes a space for each value.
+    """
+    paths = [Path(name) for name in ([inputs] if isinstance(inputs, str | os.PathLike) else inputs)]
+    path, progress, options = Path(output), progress or silent, {**options, "compare": compare}
+    scene = _scene(paths, options)
+    shot, movie = Shot(*size, **_taken(options, ["transparent"])), Movie(**_taken(options, specs(Movie)))
+    if options:
+        raise InputError(f"render has no option {min(options)!r}")
+    check_output(path, paths)
+    format = format_of(path, RENDER_FORMATS, format)
+    if format == EXTENSION:
+        for space in scene.spaces:
+            space.recipe.build()  # a session of an unreadable image would be of no use
+        save_session(path, scene)
+    elif format == "gltf":
+        save_gltf(path, scene, Results(), progress)
+    elif format in MOVIE_FORMATS:
+        save_movie(path, format, scene, shot, movie, Results(), progress)
+    else:
+        save_picture(path, picture_format(path, shot, format), scene, shot, Results(), progress)
+
+
+def session_spaces(path: File) -> list[ScaleSpace]:
+    """The scale spaces of a saved session, in its order."""
+    return [space.recipe.build() for space in load_session(Path(path)).spaces]

@@ -1,0 +1,68 @@
+"""Several scale spaces in one scene."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+from scalescope.core.space.recipe import Recipe
+from scalescope.viz.scene.camera import Camera
+from scalescope.viz.scene.layers import PathsLayer, PointsLayer
+from scalescope.viz.scene.model import Scene, Space, recipe_with
+from scalescope.viz.scene.palette import SPACE_COLOURS
+
+
+def _coloured(space: Space, colour: str | None, previous: str | None) -> Space:
+    """Paths and points that have the `previous` colour get a new one."""
+    layers = (
+        replace(layer, colour=colour)
+        if isinstance(layer, PathsLayer | PointsLayer) and layer.colour == previous
+        else layer
+        for layer in space.layers
+    )
+    return replace(space, layers=tuple(layers))
+
+
+def _colour_of(space: Space) -> str | None:
+    return next((layer.colour for layer in space.layers if isinstance(layer, PathsLayer)), None)
+
+
+def _told_apart(scene: Scene, spaces: Sequence[Space]) -> Scene:
+    """Overlaid spaces can only be told apart by a colour each."""
+    result: list[Space] = []
+    for space in spaces:
+        used = [_colour_of(other) for other in result]
+        if scene.view.arrangement == "overlaid" and _colour_of(space) in (None, *used):
+            space = _coloured(space, min(SPACE_COLOURS, key=used.count), _colour_of(space))
+        result.append(space)
+    return replace(scene, spaces=tuple(result))
+
+
+def arranged(scene: Scene, arrangement: str) -> Scene:
+    scene = replace(scene, view=replace(scene.view, arrangement=arrangement))
+    scene = replace(scene, camera=Camera(scene.camera.azimuth, scene.camera.elevation))
+    return _told_apart(scene, scene.spaces) if len(scene.spaces) > 1 else scene
+
+
+def with_images(scene: Scene, like: int, recipes: Sequence[Recipe]) -> Scene:
+    """Add spaces with the layers of an existing one. Other images stand side by side."""
+    added = (replace(scene.spaces[like], name=recipe.source.name, recipe=recipe) for recipe in recipes)
+    arrangement = scene.view.arrangement if len(scene.spaces) > 1 else "side-by-side"
+    return arranged(replace(scene, spaces=(*scene.spaces, *added)), arrangement)
+
+
+def varied(scene: Scene, index: int, name: str, values: Sequence[Any], **others: Any) -> Scene:
+    """Replace a space by one for each value of a parameter."""
+    space = scene.spaces[index]
+    variants = (replace(space, recipe=recipe_with(space.recipe, {**others, name: value})) for value in values)
+    return _told_apart(scene, (*scene.spaces[:index], *variants, *scene.spaces[index + 1 :]))
+
+
+def duplicated(scene: Scene, index: int) -> Scene:
+    return _told_apart(scene, (*scene.spaces, scene.spaces[index]))
+
+
+def without(scene: Scene, index: int) -> Scene:
+    spaces = scene.spaces[:index] + scene.spaces[index + 1 :]
+    if len(spaces) == 1 and _colour_of(spaces[0]) in SPACE_COLOURS:
+        spaces = (_coloured(spaces[0], None, _colour_of(spaces[0])),)
+    return replace(scene, spaces=spaces)
