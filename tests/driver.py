@@ -37,7 +37,7 @@ class Driver:
     def close(self):
         for dialog in self.window.findChildren(QDialog):
             dialog.close()
-        self.window.close()
+        self.window.leave()
         self.window.deleteLater()
 
     def until(self, condition):

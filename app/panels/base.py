@@ -2,13 +2,17 @@
 
 from typing import Any
 
+from PySide6.QtCore import QSize
+from PySide6.QtGui import QHideEvent, QShowEvent
 from PySide6.QtWidgets import QWidget
 
 from scalescope.app.widgets.build import column
 from scalescope.app.work.computer import Computer
 from scalescope.app.work.document import Document
+from scalescope.viz.content.needs import Need
 from scalescope.viz.content.plan import ExtentSlot
 from scalescope.viz.content.shapes import Extent
+from scalescope.viz.content.spaces import space_of
 
 SCENE = "scene"  # the name of the 3D view's plan
 
@@ -39,3 +43,38 @@ class Panel(QWidget):
         """Of all spaces together."""
         extents = [e for slot, e in self.computer.contents(SCENE).items() if isinstance(slot, ExtentSlot)]
         return (min(e.sigma_min for e in extents), max(e.sigma_max for e in extents)) if extents else None
+
+
+class LinkedView(Panel):
+    """A panel that computes what it shows, and only while it can be seen."""
+
+    def __init__(self, document: Document, computer: Computer) -> None:
+        super().__init__(document, computer)
+        self.column.setContentsMargins(4, 2, 4, 2)
+
+    def needs(self) -> dict[str, Need[Any]]:
+        raise NotImplementedError
+
+    def display(self, contents: dict[str, Any]) -> None:
+        """`contents` has those of `needs` that are ready."""
+        raise NotImplementedError
+
+    @property
+    def built(self) -> Need[Any]:
+        """The current scale space."""
+        return space_of(self.document.space.recipe)
+
+    def refresh(self) -> None:
+        view, needs = type(self).__name__, self.needs() if self.isVisible() else {}
+        self.computer.plan(view, {(view, name): (need,) for name, need in needs.items()})
+        contents = self.computer.contents(view)
+        self.display({name: contents[view, name] for name in needs if (view, name) in contents})
+
+    def sizeHint(self) -> QSize:
+        return QSize(320, 200)
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self.refresh()
+
+    def hideEvent(self, event: QHideEvent) -> None:
+        self.refresh()

@@ -11,6 +11,7 @@ from scalescope.app.panels.base import SCENE, Panel
 from scalescope.app.widgets.build import row
 from scalescope.app.widgets.controls import STEPS
 from scalescope.app.widgets.form import Form
+from scalescope.app.widgets.section import Section
 from scalescope.app.widgets.text import tooltip
 from scalescope.app.work.computer import Computer
 from scalescope.app.work.document import Document
@@ -31,7 +32,9 @@ class FilterPanel(Panel):
         self._span.setMinimumWidth(self.fontMetrics().horizontalAdvance("0.00–000"))
         scales = row(self.scales, self._span, grow=self.scales)
         self.form.rows.insertRow(2, self.form.label("Scales σ", self.scales.toolTip()), scales)
+        self.stability = Form(Filter, partial(document.edit_part, "filter"), ["stability", "max_spread"])
         self.column.addWidget(self.form)
+        self.column.addWidget(Section("Stability of top points", self.stability, unfolded=False, major=False))
 
     def _narrow(self, steps: tuple[int, int]) -> None:
         if limits := self.sigma_range():
@@ -44,9 +47,10 @@ class FilterPanel(Panel):
         chosen = self.document.scene.filter
         marks = [content for content in self.computer.contents(SCENE).values() if isinstance(content, Marks)]
         for name, lines in (("paths", True), ("points", False)):
-            if totals := [some.total for some in marks if some.lines == lines and some.final]:
+            if totals := [some.total for some in marks if some.lines == lines and some.final and some.total]:
                 self.form.controls[name].set_span(1, max(2, *totals))
         self.form.display(chosen)
+        self.stability.display(chosen)
         if limits := self.sigma_range():
             low, high = (min(max(sigma, limits[0]), limits[1]) for sigma in (chosen.low, chosen.high))
             self._span.setText(f"{low:.3g}–{high:.3g}" if high < 1000 else f"{low:.3g}–{high:.0f}")

@@ -1,8 +1,10 @@
 """The list of layers. Each unfolds into its settings."""
 
+from dataclasses import replace
 from functools import partial
 
-from PySide6.QtWidgets import QCheckBox, QSizePolicy, QToolButton, QWidget
+from PySide6.QtCore import Qt, QTimer, Signal
+from PySide6.QtWidgets import QCheckBox, QMenu, QSizePolicy, QToolButton, QWidget
 
 from scalescope.app.panels.base import Panel
 from scalescope.app.widgets.build import column, made, row
@@ -14,13 +16,13 @@ from scalescope.app.work.document import Document
 from scalescope.core.parameters import specs
 from scalescope.viz.content.plan import LayerSlot
 from scalescope.viz.content.shapes import Content, Marks
-from scalescope.viz.scene.layers import Layer
+from scalescope.viz.scene.layers import EXTRA_LAYERS, STANDARD_LAYERS, Layer
 
 
 def _status(content: Content | None) -> str:
     if content is None:
         return "…"
-    if isinstance(content, Marks):
+    if isinstance(content, Marks) and not content.note:
         return f"{content.shown:,} of {content.total:,}" + "…" * (not content.final)
     return content.note
 
@@ -43,12 +45,19 @@ class LayerRow(QWidget):
     def _show(self, visible: bool) -> None:
         self._document.edit_layer(self._index, visible=visible)
 
+    def _remove(self) -> None:
+        self.more.setChecked(False)
+        self._document.edit_layers(lambda layers: layers[: self._index] + layers[self._index + 1 :])
+
     def _unfold(self, unfolded: bool) -> None:
         if self.form is None:
             layer = self._document.space.layers[self._index]
             names = [name for name in specs(layer) if name not in ("name", "visible")]
             self.form = Form(layer, partial(self._document.edit_layer, self._index), [*names, "name"])
             self.form.rows.setContentsMargins(20, 4, 0, 8)
+            self.remove = made(QToolButton, text="Remove this layer")
+            self.remove.clicked.connect(self._remove)
+            self.form.rows.addRow("", self.remove)
             self.form.display(layer)
             self._column.addWidget(self.form)
         self.form.setVisible(unfolded)
@@ -64,11 +73,37 @@ class LayerRow(QWidget):
 
 
 class LayersPanel(Panel):
+    grown = Signal(QWidget)
+
     def __init__(self, document: Document, computer: Computer) -> None:
         super().__init__(document, computer)
         self.rows: list[LayerRow] = []
         self._kinds: list[type] = []
         self.column.setSpacing(1)
+        self.add = made(QToolButton, text="Add ", toolTip="Add a layer", autoRaise=True, icon=icon("add"))
+        self.add.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+        self.add.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
+        self.add.setMenu(QMenu(self.add))
+        self.add.menu().aboutToShow.connect(self._list_layers)
+        self.column.addWidget(self.add)
+
+    def _list_layers(self) -> None:
+        menu, present = self.add.menu(), {layer.name for layer in self.document.space.layers}
+        menu.clear()
+        for group in (
+            EXTRA_LAYERS.values(),
+            [one for one in STANDARD_LAYERS.values() if one.name not in present],
+        ):
+            for layer in group:
+                menu.addAction(layer.name).triggered.connect(
+                    lambda checked=False, layer=layer: self.add_layer(layer)
+                )
+            menu.addSeparator()
+
+    def add_layer(self, layer: Layer) -> None:
+        self.document.edit_layers(lambda layers: (*layers, replace(layer, visible=True)))
+        self.rows[-1].more.setChecked(True)
+        QTimer.singleShot(50, self, lambda: self.grown.emit(self.add))  # once it has been laid out
 
     def refresh(self) -> None:
         layers = self.document.space.layers

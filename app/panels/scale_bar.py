@@ -2,6 +2,7 @@
 
 import math
 import time
+from collections.abc import Callable
 from dataclasses import replace
 
 from PySide6.QtCore import QTimer
@@ -15,16 +16,16 @@ from scalescope.app.work.computer import Computer
 from scalescope.app.work.document import Document
 from scalescope.core.errors import InputError
 from scalescope.core.parameters import specs
-from scalescope.viz.scene.layers import SliceLayer
-from scalescope.viz.scene.model import Scene
+from scalescope.viz.scene.model import Scene, Space
 
 _SPEC = replace(specs(Scene)["sigma"], slider=(1, 64), logarithmic=True)
 _OCTAVES_A_SECOND = 0.5
 
 
 class ScaleBar(Panel):
-    def __init__(self, document: Document, computer: Computer) -> None:
+    def __init__(self, document: Document, computer: Computer, seen_elsewhere: Callable[[], bool]) -> None:
         super().__init__(document, computer)
+        self._seen_elsewhere = seen_elsewhere
         self.play = made(QToolButton, icon=icon("play"), checkable=True, autoRaise=True)
         self.play.setToolTip("Play through the scales")
         self.play.toggled.connect(self._toggle)
@@ -52,11 +53,8 @@ class ScaleBar(Panel):
 
     def _reveal(self) -> None:
         """Moving a slice that is hidden would seem to do nothing."""
-        slices = {
-            n: layer for n, layer in enumerate(self.document.space.layers) if isinstance(layer, SliceLayer)
-        }
-        if slices and not any(layer.visible for layer in slices.values()):
-            self.document.edit_layer(min(slices), visible=True)
+        if not self._seen_elsewhere() and self.document.space.with_slice() != self.document.space:
+            self.document.edit_space(Space.with_slice, shared=type)
 
     def _toggle(self, playing: bool) -> None:
         self.play.setIcon(icon("pause" if playing else "play"))

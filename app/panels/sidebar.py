@@ -1,6 +1,6 @@
 """The column of settings beside the 3D view."""
 
-from functools import partial
+from typing import Any
 
 from PySide6.QtCore import QSize, Qt
 from PySide6.QtWidgets import QFrame, QScrollArea
@@ -13,6 +13,7 @@ from scalescope.app.widgets.form import Form
 from scalescope.app.widgets.section import Section
 from scalescope.app.work.computer import Computer
 from scalescope.app.work.document import Document
+from scalescope.viz.scene.compare import arranged
 from scalescope.viz.scene.model import View
 
 
@@ -26,7 +27,8 @@ class Sidebar(QScrollArea):
         self.space = SpacePanel(document, computer)
         self.filter = FilterPanel(document, computer)
         self.layers = LayersPanel(document, computer)
-        self.view = Form(View, partial(document.edit_part, "view"))
+        self.view = Form(View, self._edit_view)
+        self.layers.grown.connect(self.ensureWidgetVisible)
         document.changed.connect(self._refresh)
         sections = column(
             Section("Scale space", self.space),
@@ -42,5 +44,14 @@ class Sidebar(QScrollArea):
     def sizeHint(self) -> QSize:
         return QSize(self.minimumWidth() + 16, 600)
 
+    def _edit_view(self, **changes: Any) -> None:
+        if "arrangement" in changes:
+            self._document.edit(lambda scene: arranged(scene, changes["arrangement"]))
+        else:
+            self._document.edit_part("view", **changes)
+
     def _refresh(self) -> None:
-        self.view.display(self._document.scene.view)
+        scene = self._document.scene
+        self.view.display(scene.view)
+        self.view.offer("arrangement", len(scene.spaces) > 1)
+        self.view.offer("columns", len(scene.spaces) > 1 and scene.view.arrangement == "side-by-side")

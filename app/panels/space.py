@@ -2,29 +2,92 @@
 
 from functools import partial
 
+from PySide6.QtWidgets import QCheckBox
+
 from scalescope.app.panels.base import Panel
+from scalescope.app.widgets.build import made
+from scalescope.app.widgets.controls import ComboBox
 from scalescope.app.widgets.form import Form
+from scalescope.app.widgets.plot import Plot, Series
+from scalescope.app.widgets.section import Section
 from scalescope.app.widgets.text import Line, tooltip
 from scalescope.app.work.computer import Computer
 from scalescope.app.work.document import Document
+from scalescope.core.images.noise import AddedNoise
+from scalescope.core.space.kernels import kernel_profiles
 from scalescope.core.space.settings import SpaceSettings
+from scalescope.core.volumes.settings import VolumeSettings
+from scalescope.viz.scene import palette
+
+_TOGETHER = "A change also reaches the other scale spaces that have the same value as this one."
 
 
 class SpacePanel(Panel):
     def __init__(self, document: Document, computer: Computer) -> None:
         super().__init__(document, computer)
-        self.title = Line()
+        self.title, self.chooser = Line(), ComboBox()
+        self.chooser.setToolTip("The scale space that the panels show and change")
+        self.chooser.activated.connect(document.choose)
+        self.together = made(QCheckBox, "Change the others too", toolTip=tooltip(_TOGETHER))
+        self.together.clicked.connect(lambda: setattr(document, "together", self.together.isChecked()))
         edit = partial(document.edit_recipe, "settings")
         self.form = Form(SpaceSettings, edit, ["alpha", "sigma_min", "sigma_max"])
-        self.column.addWidget(self.title)
-        self.column.addWidget(self.form)
+        self.method = Form(SpaceSettings, edit, ["method", "constants"])
+        self.noise = Form(AddedNoise, partial(document.edit_recipe, "noise"))
+        self.volume = Form(VolumeSettings, partial(document.edit_recipe, "volume"))
+        self.kernel = Plot("Kernel", "r/σ")
+        self.more = Section(
+            "Method and noise", self.method, self.kernel, self.noise, unfolded=False, major=False
+        )
+        for part in (self.chooser, self.together, self.title, self.form, self.volume, self.more):
+            self.column.addWidget(part)
+        self._plotted: object = None
 
     def refresh(self) -> None:
         space, extent = self.document.space, self.extent()
-        self.form.display(space.recipe.settings)
-        self.title.setToolTip(tooltip(space.recipe.source.label))
+        recipe, settings = space.recipe, space.recipe.settings
+        self._list_spaces()
+        for form, values in (
+            (self.form, settings),
+            (self.method, settings),
+            (self.noise, recipe.noise),
+            (self.volume, recipe.volume),
+        ):
+            form.display(values)
+        self.volume.setVisible(recipe.is_volume)
+        self.more.setVisible(not recipe.is_volume)
+        self.form.offer("alpha", not recipe.is_volume)
+        self._plot_kernel(settings)
+        self.title.setToolTip(tooltip(recipe.source.label))
         if extent:
             self.title.setText(
                 f"{space.name}, {extent.right - extent.left:g} × {extent.bottom - extent.top:g}"
             )
             self.form.controls["sigma_max"].field.setPlaceholderText(f"auto ({extent.sigma_max:g})")
+
+    def _list_spaces(self) -> None:
+        labels = self.document.scene.labels
+        if labels != [self.chooser.itemText(n) for n in range(self.chooser.count())]:
+            self.chooser.clear()
+            self.chooser.addItems(labels)
+        self.chooser.setCurrentIndex(self.document.current)
+        self.together.setChecked(self.document.together)
+        self.chooser.setVisible(len(labels) > 1)
+        self.together.setVisible(len(labels) > 1)
+
+    def _plot_kernel(self, settings: SpaceSettings) -> None:
+        spatial = settings.method != "fourier"
+        self.method.offer("constants", spatial)
+        self.kernel.setVisible(spatial)
+        if spatial and self._plotted != (settings.alpha, settings.constants):
+            self._plotted = settings.alpha, settings.constants
+            radius, exact, approximate, error = kernel_profiles(*self._plotted)
+            self.kernel.title = (
+                f"{'Kernel' if settings.constants == 'zero' else 'Its Laplacian'}: error {error:.2%}"
+            )
+            self.kernel.display(
+                [
+                    Series(radius, exact, palette.SKY, name="exact"),
+                    Series(radius, approximate, palette.ORANGE, True, "spatial"),
+                ]
+            )

@@ -46,7 +46,12 @@ class Status(QStatusBar):
     def refresh(self) -> None:
         counts: dict[str, list[int]] = {}
         for slot, content in self._computer.contents(SCENE).items():
-            if isinstance(slot, LayerSlot) and isinstance(content, Marks) and content.final:
+            if (
+                isinstance(slot, LayerSlot)
+                and isinstance(content, Marks)
+                and content.final
+                and not content.note
+            ):
                 name = self._document.scene.spaces[slot.space].layers[slot.layer].name
                 count = counts.setdefault(name[:1].lower() + name[1:], [0, 0])
                 count[:] = count[0] + content.shown, count[1] + content.total

@@ -52,3 +52,7 @@ class Form(QWidget):
     def display(self, values: Any) -> None:
         for name, control in self.controls.items():
             control.display(getattr(values, name))
+
+    def offer(self, name: str, offered: bool) -> None:
+        """Show or hide a row."""
+        self.rows.setRowVisible(self.controls[name], offered)

@@ -1,6 +1,6 @@
 """Dialogs. They answer through a callback, so that no second event loop runs."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -52,19 +52,35 @@ class ParameterDialog(QDialog):
     """Edits a frozen dataclass, and hands it to `then` on OK."""
 
     def __init__(
-        self, parent: QWidget, title: str, values: Any, action: str, then: Callable[[Any], None]
+        self,
+        parent: QWidget,
+        title: str,
+        values: Any,
+        action: str,
+        then: Callable[[Any], None],
+        names: Iterable[str] | None = None,
+        note: str = "",
     ) -> None:
         super().__init__(parent)
         self.setWindowTitle(title)
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self.values, self._then = values, then
-        self.form, self.problem = Form(values, self._edit), Note()
+        self.form, self.problem = Form(values, self._edit, names), Note()
         self.form.display(values)
         buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
         buttons.addButton(action, QDialogButtonBox.ButtonRole.AcceptRole).setDefault(True)
         buttons.accepted.connect(self.accept)
         buttons.rejected.connect(self.reject)
-        self.setLayout(column(self.form, self.problem, buttons, spacing=8, margins=(12, 12, 12, 12)))
+        self.setLayout(
+            column(
+                *[Note(note)] if note else [],
+                self.form,
+                self.problem,
+                buttons,
+                spacing=8,
+                margins=(12, 12, 12, 12),
+            )
+        )
         self.setMinimumWidth(340)
         self._refused: dict[str, Any] = {}
 

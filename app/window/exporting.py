@@ -10,13 +10,17 @@ from scalescope.app.window.dialogs import ParameterDialog, ask_to_save
 from scalescope.app.work.computer import Computer
 from scalescope.app.work.document import Document
 from scalescope.app.work.jobs import Job, Jobs, in_process
-from scalescope.core.files.output import check_output
+from scalescope.core.files.output import check_output, format_of
+from scalescope.core.parameters import specs
 from scalescope.core.work import Progress, part
 from scalescope.viz.content.needs import Results
 from scalescope.viz.content.plan import plan_for
-from scalescope.viz.export import files
+from scalescope.viz.export.files import Export, visible_surfaces
+from scalescope.viz.export.gltf import save_gltf
+from scalescope.viz.export.movie import save_movie
 from scalescope.viz.export.picture import picture_format, save_picture
-from scalescope.viz.export.settings import Shot
+from scalescope.viz.export.settings import MOVIE_FORMATS, Film, Movie, Shot
+from scalescope.viz.scene.layers import CurvesLayer
 from scalescope.viz.scene.model import Scene
 
 Writer = Callable[[Path, int, Scene, Results, Progress], None]
@@ -37,6 +41,7 @@ class Exporter(QObject):
         super().__init__(window)
         self._window, self._document, self._computer, self._jobs = window, document, computer, jobs
         self._shot: Shot | None = None
+        self._film = Film(width=1280, height=720)
 
     def screenshot(self, size: tuple[int, int]) -> None:
         """`size` is the viewport's. The first offer is twice that, which keeps the framing."""
@@ -52,37 +57,76 @@ class Exporter(QObject):
         choices = {"PNG": "png", "TIFF": "tif"} | ({} if shot.transparent else {"JPEG": "jpg"})
         self._ask("screenshot", choices, write)
 
-    def points(self, type: str, name: str) -> None:
-        space = self._document.current
+    def movie(self) -> None:
+        names = [*specs(Movie), "width", "height"]
+        ParameterDialog(self._window, "Movie", self._film, "Save…", self._movie, names).open()
 
+    def _movie(self, film: Film) -> None:
         def write(path: Path, choice: int, scene: Scene, results: Results, progress: Progress) -> None:
-            files.save_points(path, scene, space, type, choice == 1, results, progress)
+            format, shown = format_of(path, MOVIE_FORMATS), _shown(scene, results, part(progress, 0, 0.05))
+            in_process(save_movie, (path, format, scene, film, film, shown), part(progress, 0.05, 1))
 
-        self._ask(
-            name, {f"All {name}, CSV": "csv", f"Only the {name} that pass the filter, CSV": "csv"}, write
-        )
+        self._film = film
+        if film.motion == "views" and len(self._document.scene.views) < 2:
+            self._document.problem.emit(
+                "A flight needs two saved views or more. Save them under View > Saved views."
+            )
+        else:
+            self._ask("movie", {"MP4": "mp4", "GIF": "gif"}, write)
+
+    def gltf(self) -> None:
+        def write(path: Path, choice: int, scene: Scene, results: Results, progress: Progress) -> None:
+            format_of(path, ("gltf",))
+            in_process(
+                save_gltf,
+                (path, scene, _shown(scene, results, part(progress, 0, 0.3))),
+                part(progress, 0.3, 1),
+            )
+
+        self._ask("scene", {"glTF": "gltf"}, write)
+
+    def points(self, type: str, name: str) -> None:
+        choices = {f"All {name}, CSV": "csv", f"Only the {name} that pass the filter, CSV": "csv"}
+        self._data(name, choices, lambda export, choice: export.points(type, choice == 1))
 
     def paths(self) -> None:
-        space = self._document.current
-
-        def write(path: Path, choice: int, scene: Scene, results: Results, progress: Progress) -> None:
-            files.save_paths(path, scene, space, choice >= 2, results, progress)
-
         scopes = ("All paths", "Only the paths that pass the filter")
-        self._ask(
-            "paths", {f"{scope}, {kind.upper()}": kind for scope in scopes for kind in ("csv", "vtp")}, write
-        )
+        choices = {f"{scope}, {kind.upper()}": kind for scope in scopes for kind in ("csv", "vtp")}
+        self._data("paths", choices, lambda export, choice: export.paths(choice >= 2))
 
     def surfaces(self) -> None:
+        if visible_surfaces(self._document.space):
+            self._data("surfaces", {"VTK PolyData": "vtp", "PLY": "ply"}, lambda export, _: export.surfaces())
+        else:
+            self._document.problem.emit("No surface is shown. Tick one under Layers, then export it.")
+
+    def meeting(self) -> None:
+        """Of the last such layer that is shown."""
+        if shown := [
+            one for one in self._document.space.layers if isinstance(one, CurvesLayer) and one.visible
+        ]:
+            self._data(
+                shown[-1].name.lower(),
+                {"CSV": "csv", "VTK PolyData": "vtp"},
+                lambda export, _: export.meeting(shown[-1]),
+            )
+        else:
+            self._document.problem.emit("No curves or points of surfaces are shown. Add them under Layers.")
+
+    def hierarchy(self) -> None:
+        self._data("hierarchy", {"CSV": "csv", "JSON": "json"}, lambda export, _: export.hierarchy())
+
+    def volume(self) -> None:
+        choices = {"NumPy": "npz", "TIFF stack": "tif", "VTK ImageData": "vti"}
+        self._data("volume", choices, lambda export, _: export.volume())
+
+    def _data(self, subject: str, choices: Mapping[str, str], save: Callable[[Export, int], None]) -> None:
         space = self._document.current
 
         def write(path: Path, choice: int, scene: Scene, results: Results, progress: Progress) -> None:
-            files.save_surfaces(path, None, scene, space, results, progress)
+            save(Export(path, scene, space, results, progress), choice)
 
-        if files.visible_surfaces(self._document.space):
-            self._ask("surfaces", {"VTK PolyData": "vtp", "PLY": "ply"}, write)
-        else:
-            self._document.problem.emit("No surface is shown. Tick one under Layers, then export it.")
+        self._ask(subject, choices, write)
 
     def _ask(self, subject: str, choices: Mapping[str, str], write: Writer) -> None:
         name = Path(self._document.space.name).stem + "-" + subject.replace(" ", "-")

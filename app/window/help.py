@@ -13,7 +13,10 @@ _KEYS = {
     "Fly": "F; then W A S D to move, Q and E to sink and rise, and drag to look",
     "Fly faster": "Hold Shift, or turn the wheel",
     "Play through scale": "P",
-    "Stop flying": "Esc",
+    "Select": "Click a point or a path in 3D, in 2D or in the table",
+    "Stop flying, or deselect": "Esc",
+    "Save this view, and return": "Ctrl+D; 1 to 9",
+    "2D view": "Wheel to zoom, drag to pan, double-click to fit",
 }
 
 

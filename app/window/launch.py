@@ -19,6 +19,7 @@ from scalescope.app.window.opening import remember
 from scalescope.core.errors import explain
 from scalescope.viz.content.needs import Results
 from scalescope.viz.scene.model import Scene
+from scalescope.viz.scene.session import is_session
 
 
 def _collect_garbage() -> None:
@@ -31,15 +32,15 @@ def _collect_garbage() -> None:
 def launch(scene: Scene, results: Results, files: list[Path]) -> None:
     app = QApplication(["ScaleScope"])
     apply_theme(str(preferences().value("theme", THEMES[0])))
-    window = MainWindow(scene, results)
-    remember(files)
+    window = MainWindow(scene, results, next(filter(is_session, files), None))
+    remember([file for file in files if file.exists()])
 
     def report(kind: type[BaseException], error: BaseException, trace: TracebackType | None) -> None:
         traceback.print_exception(error)
         window.banner.say(explain(error))
 
     sys.excepthook = report
-    signal.signal(signal.SIGINT, lambda *unused: QTimer.singleShot(0, window.close))  # not in mid-frame
+    signal.signal(signal.SIGINT, lambda *unused: QTimer.singleShot(0, window.leave))  # not in mid-frame
     gc.freeze()
     gc.disable()
     collector = QTimer(window, interval=250)  # it also gives Python the chance to see Ctrl-C

@@ -4,71 +4,110 @@ from pathlib import Path
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QKeySequence, QShortcut
-from PySide6.QtWidgets import QMainWindow, QSplitter
+from PySide6.QtWidgets import QMainWindow
 
+from scalescope.app.panels.inspector import Inspector
 from scalescope.app.panels.scale_bar import ScaleBar
+from scalescope.app.panels.section import SectionView
 from scalescope.app.panels.sidebar import Sidebar
 from scalescope.app.panels.status import Status
+from scalescope.app.panels.table import TableView
+from scalescope.app.panels.tree import TreeView
 from scalescope.app.widgets.banner import Banner
 from scalescope.app.widgets.build import column, holding
 from scalescope.app.widgets.theme import icon
+from scalescope.app.window.docks import Docks
 from scalescope.app.window.exporting import Exporter
 from scalescope.app.window.menus import Menus
 from scalescope.app.window.opening import Opener
+from scalescope.app.window.saving import Saver
+from scalescope.app.window.tours import Tours
 from scalescope.app.window.viewport import Viewport
 from scalescope.app.work.computer import Computer
 from scalescope.app.work.document import Document
 from scalescope.app.work.jobs import Jobs
 from scalescope.viz.content.needs import Results
-from scalescope.viz.scene.model import Scene
+from scalescope.viz.scene.model import Scene, Selection
 
 
 class MainWindow(QMainWindow):
-    def __init__(self, scene: Scene, results: Results) -> None:
+    def __init__(self, scene: Scene, results: Results, file: Path | None = None) -> None:
+        """`file` is the session that the scene came from."""
         super().__init__()
         self.setAcceptDrops(True)
         self.setWindowIcon(icon("scalescope"))
         self.jobs = Jobs(self)
-        self.document, self.computer = Document(scene, self), Computer(self.jobs, results)
-        self.viewport = Viewport(self.document, self.computer)  # first, so that it plans before panels look
-        self.sidebar = Sidebar(self.document, self.computer)
-        self.scale_bar = ScaleBar(self.document, self.computer)
-        self.status = Status(self.document, self.computer, self.jobs)
-        self.banner = Banner()
-        self.opener = Opener(self.document, self.computer, self.jobs)
-        self.exporter = Exporter(self, self.document, self.computer, self.jobs)
-        self._menus = Menus(self)
+        self.document, self.computer = parts = Document(scene, self, file), Computer(self.jobs, results)
+        self.viewport = Viewport(*parts)  # first, so that it plans before panels look
+        self.sidebar, self.section, self.inspector = Sidebar(*parts), SectionView(*parts), Inspector(*parts)
+        self.table, self.tree = TableView(*parts), TreeView(*parts)
+        self.scale_bar = ScaleBar(*parts, self.section.isVisible)
+        self.status, self.banner = Status(*parts, self.jobs), Banner()
+        self.opener, self.exporter = Opener(self, *parts, self.jobs), Exporter(self, *parts, self.jobs)
+        self.saver, self.tours = Saver(self, self.document, self.jobs), Tours(*parts, self.viewport)
+        self._selection: Selection | None = None
+        self._leaving = False
         self._arrange()
-        self.document.changed.connect(self._retitle)
-        self.document.problem.connect(self.banner.say)
-        self.computer.problem.connect(self.banner.say)
-        self.opener.opened.connect(self.banner.hide)
-        self.opener.opened.connect(self._escape)
-        self.exporter.saved.connect(self._announce)
-        QShortcut(QKeySequence("Esc"), self).activated.connect(self._escape)
+        self._menus = Menus(self)
+        self._connect()
+        self.docks.restore()
         self.document.changed.emit()
 
     def _arrange(self) -> None:
-        centre = holding(column(self.banner, self.viewport, self.scale_bar, spacing=0, grow=self.viewport))
-        self.splitter = QSplitter(childrenCollapsible=False, handleWidth=2)
-        self.splitter.addWidget(self.sidebar)
-        self.splitter.addWidget(centre)
-        self.splitter.setStretchFactor(1, 1)
-        self.setCentralWidget(self.splitter)
+        self.setCentralWidget(
+            holding(column(self.banner, self.viewport, self.scale_bar, spacing=0, grow=self.viewport))
+        )
+        self.docks = Docks(
+            self,
+            self.sidebar,
+            {"2D view": self.section, "Inspector": self.inspector},
+            {"Table": self.table, "Hierarchy": self.tree},
+        )
         self.setStatusBar(self.status)
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.NoContextMenu)
         room = self.screen().availableSize()
         self.resize(min(1400, room.width() - 20), min(880, room.height() - 50))
         self.viewport.canvas.setFocus()
 
-    def _retitle(self) -> None:
-        self.setWindowTitle(f"{self.document.space.name} – ScaleScope".replace("[*]", "[*][*]"))
+    def _connect(self) -> None:
+        self.document.changed.connect(self._follow)
+        for signal in (self.document.problem, self.computer.problem):
+            signal.connect(self.banner.say)
+        self.opener.opened.connect(self._opened)
+        for signal in (self.exporter.saved, self.saver.saved):
+            signal.connect(self._announce)
+        for signal in (self.inspector.fly_to, self.table.activated, self.tree.activated):
+            signal.connect(self.tours.fly_to_selection)
+        self.inspector.ride.connect(self.tours.ride)
+        QShortcut(QKeySequence("Esc"), self).activated.connect(self._escape)
+
+    def _follow(self) -> None:
+        document = self.document
+        name = document.origin.file.name if document.origin.file else document.space.name
+        self.setWindowTitle(f"{name.replace('[*]', '[*][*]')}[*] – ScaleScope")
+        self.setWindowModified(document.unsaved)
+        first, self._selection = self._selection is None, document.scene.selection
+        if first and self._selection:
+            self.docks["Inspector"].show()
+
+    def _opened(self, replaced: bool) -> None:
+        self.viewport.navigation.go_to(self.document.scene.camera)
+        self.viewport.navigation.set_flying(False)
+        self.banner.hide()
+        if replaced:
+            self.banner.say(
+                "The scene before this one had unsaved changes.", {"Bring it back": self.document.undo}
+            )
 
     def _announce(self, path: Path) -> None:
         self.status.showMessage(f"Saved {path}", 6000)
 
     def _escape(self) -> None:
-        self.viewport.navigation.set_flying(False)
+        navigation = self.viewport.navigation
+        if not (navigation.flying or navigation.travelling or self.banner.isVisible()):
+            self.document.select(None)
+        navigation.stop()
+        navigation.set_flying(False)
         self.banner.hide()
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
@@ -81,7 +120,17 @@ class MainWindow(QMainWindow):
         )
         event.acceptProposedAction()
 
+    def leave(self) -> None:
+        """Close without asking."""
+        self._leaving = True
+        self.close()
+
     def closeEvent(self, event: QCloseEvent) -> None:
+        if self.document.unsaved and not self._leaving:
+            event.ignore()
+            self.saver.ask(self.leave)
+            return
+        self.docks.remember()
         self.scale_bar.play.setChecked(False)
         self.jobs.close()
         self.viewport.shut()

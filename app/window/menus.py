@@ -13,9 +13,11 @@ from scalescope.app.widgets.text import menu_text
 from scalescope.app.widgets.theme import THEMES, apply_theme, icon
 from scalescope.app.window import help
 from scalescope.app.window.dialogs import ask_to_open, preferences
-from scalescope.app.window.opening import FILES, recent_files
+from scalescope.app.window.opening import FILES, VOLUMES, recent_files
 from scalescope.core.samples import SAMPLES
 from scalescope.viz.scene.camera import VIEWS
+from scalescope.viz.scene.compare import arranged, duplicated, varied, without
+from scalescope.viz.scene.gallery import GALLERY
 
 if TYPE_CHECKING:
     from scalescope.app.window.main import MainWindow
@@ -41,15 +43,21 @@ class Menus:
         self._bar.setMovable(False)
         self._bar.setIconSize(QSize(18, 18))
         self._bar.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
-        file, edit, view, aid = map(window.menuBar().addMenu, ("&File", "&Edit", "&View", "&Help"))
+        titles = "&File", "&Edit", "&View", "&Compare", "&Gallery", "&Help"
+        file, edit, view, compare, gallery, aid = map(window.menuBar().addMenu, titles)
         self._opening(file)
         self._bar.addSeparator()
         self._viewing(view)
+        self._bar.addSeparator()
+        self._panels(view)
         self._bar.addSeparator()
         self._exporting(file)
         file.addSeparator()
         _add(file, "&Quit", window.close, "Ctrl+Q")
         self._editing(edit)
+        self._comparing(compare)
+        for figure, (title, _) in GALLERY.items():
+            _add(gallery, f"{title} (figure {figure})", partial(window.opener.open_figure, figure))
         _add(aid, "&Mouse and keys", partial(help.show_keys, window), "F1")
         _add(aid, "&About ScaleScope", partial(help.show_about, window))
 
@@ -69,12 +77,20 @@ class Menus:
     def _opening(self, file: QMenu) -> None:
         window, opener = self._window, self._window.opener
         ask = partial(ask_to_open, window, "Open", FILES, opener.open_files)
-        self._tool(_add(file, "&Open…", ask, "Ctrl+O", "open", "Open an image"), "Open")
+        self._tool(_add(file, "&Open…", ask, "Ctrl+O", "open", "Open an image or a session"), "Open")
         recent = file.addMenu("Open &recent")
         recent.aboutToShow.connect(partial(self._list_recent, recent))
         samples = self._tool_menu(file.addMenu("Sa&mples"), "samples", "Open a built-in image")
         for name in SAMPLES:
             _add(samples, name, partial(opener.open_sample, name))
+        _add(
+            file,
+            "&Import volume…",
+            partial(ask_to_open, window, "Import volume", VOLUMES, opener.import_volume),
+        )
+        file.addSeparator()
+        _add(file, "&Save session", window.saver.save, "Ctrl+S")
+        _add(file, "Save session &as…", window.saver.save_as, "Ctrl+Shift+S")
 
     def _list_recent(self, menu: QMenu) -> None:
         menu.clear()
@@ -102,6 +118,101 @@ class Menus:
         _add(export, "Scale-space s&addles…", partial(exporter.points, "scale-space-saddle", "saddles"))
         _add(export, "Critical &paths…", exporter.paths)
         _add(export, "&Surfaces…", exporter.surfaces)
+        _add(export, "&Curves or points of surfaces…", exporter.meeting)
+        _add(export, "&Hierarchy…", exporter.hierarchy)
+        _add(export, "&Volume…", exporter.volume)
+        export.addSeparator()
+        _add(export, "&Movie…", exporter.movie)
+        _add(export, "Scene as &glTF…", exporter.gltf)
+
+    def _comparing(self, compare: QMenu) -> None:
+        window, document = self._window, self._window.document
+
+        def vary(name: str, *values: object, **others: object) -> None:
+            document.together = True
+            document.edit(lambda scene: varied(scene, document.current, name, values, **others))
+
+        def copy() -> None:
+            document.together = False  # or the two could never come to differ
+            document.edit(lambda scene: duplicated(scene, document.current))
+            document.choose(len(document.scene.spaces) - 1)
+
+        def seeds() -> None:
+            vary("seed", 1, 2, 3, noise=document.space.recipe.noise.noise or 0.04)
+
+        def methods() -> None:
+            alpha = document.space.recipe.settings.alpha
+            vary("method", "fourier", "spatial", alpha=alpha if 0.5 < alpha < 1 else 0.65)
+
+        _add(compare, "Add an &image…", partial(ask_to_open, window, "Add", FILES, window.opener.add_files))
+        samples = compare.addMenu("Add a sa&mple")
+        for name in SAMPLES:
+            _add(samples, name, partial(window.opener.add_sample, name))
+        _add(compare, "Add a &copy of this scale space", copy)
+        compare.addSeparator()
+        _add(compare, "Three &alphas", partial(vary, "alpha", 1, 0.75, 0.5))
+        _add(compare, "Three &noise realisations", seeds)
+        _add(compare, "&Fourier against spatial", methods)
+        compare.addSeparator()
+        beside = _add(
+            compare, "&Side by side",
+            lambda: document.edit(lambda scene: arranged(scene,
+            "side-by-side" if beside.isChecked() else "overlaid")),
+        )  # fmt: skip
+        beside.setCheckable(True)
+        remove = _add(
+            compare, "&Remove this scale space", lambda: document.edit(lambda s: without(s, document.current))
+        )
+        document.changed.connect(lambda: beside.setChecked(document.scene.view.arrangement == "side-by-side"))
+        document.changed.connect(lambda: remove.setEnabled(len(document.scene.spaces) > 1))
+
+    def _panels(self, view: QMenu) -> None:
+        docks = self._window.docks
+        for title, keys, picture, tip in (
+            ("2D view", "Ctrl+2", "slice", "Show the slice with its critical points"),
+            ("Table", "Ctrl+T", "table", "List all points or paths"),
+            ("Inspector", "Ctrl+I", "", ""),
+            ("Hierarchy", "Ctrl+Shift+H", "", ""),
+            ("Settings", "Ctrl+B", "", ""),
+        ):
+            action = _add(view, title, partial(docks.toggle, title), keys, picture, tip)
+            action.setCheckable(True)
+            docks[title].toggleViewAction().toggled.connect(action.setChecked)
+            if picture:
+                self._tool(action, title)
+        _add(view, "Reset &layout", docks.reset)
+        view.addSeparator()
+        themes, group = view.addMenu("T&heme"), QActionGroup(view)
+        for name in THEMES:
+            action = group.addAction(_add(themes, name.title(), partial(_choose_theme, name)))
+            action.setCheckable(True)
+            action.setChecked(name == preferences().value("theme", THEMES[0]))
+
+    def _saved_views(self, menu: QMenu) -> None:
+        document, tours = self._window.document, self._window.tours
+        _add(menu, "&Save this view", tours.save_view, "Ctrl+D")
+        others = (
+            _add(menu, "&Fly through them", tours.through_views),
+            _add(menu, "Forget &all", tours.forget_views),
+        )
+        menu.addSeparator()
+        listed: list[QAction] = []
+
+        def refresh() -> None:
+            count = len(document.scene.views)
+            for n in range(len(listed), count):
+                keys = str(n + 1) if n < 9 else ""
+                listed.append(
+                    _add(
+                        menu, f"View {n + 1}", partial(lambda n: tours.show(document.scene.views[n]), n), keys
+                    )
+                )
+            for n, action in enumerate(listed):
+                action.setVisible(n < count)
+            for action in others:
+                action.setEnabled(count > 0)
+
+        document.changed.connect(refresh)
 
     def _editing(self, edit: QMenu) -> None:
         document = self._window.document
@@ -127,14 +238,9 @@ class Menus:
             self._tool(
                 _add(view, text, partial(navigation.go_to, VIEWS[name]), keys, picture, tip), picture.title()
             )
-        view.addSeparator()
+        self._saved_views(view.addMenu("Saved &views"))
         _add(view, "Play through s&cale", self._window.scale_bar.play.toggle, "P")
         view.addSeparator()
-        themes, group = view.addMenu("T&heme"), QActionGroup(view)
-        for name in THEMES:
-            action = group.addAction(_add(themes, name.title(), partial(_choose_theme, name)))
-            action.setCheckable(True)
-            action.setChecked(name == preferences().value("theme", THEMES[0]))
 
 
 def _choose_theme(name: str) -> None:

@@ -4,12 +4,13 @@ import time
 from collections.abc import Callable
 
 import numpy as np
-from PySide6.QtCore import QEvent, QObject, QPointF, Qt, QTimer, Signal
+from PySide6.QtCore import QEvent, QObject, QPointF, Qt, QTimer, QVariantAnimation, Signal
 from PySide6.QtGui import QKeyEvent, QMouseEvent, QNativeGestureEvent, QWheelEvent
 from PySide6.QtWidgets import QWidget
 
 from scalescope.app.work.document import Document
 from scalescope.viz.scene.camera import FLY_LENS, ORBIT_LENS, Camera
+from scalescope.viz.scene.motion import Motion
 
 _Key, _Button, _Type = Qt.Key, Qt.MouseButton, QEvent.Type
 FLY_KEYS = "W A S D: move  ·  Q E: down, up  ·  drag: look  ·  Shift: faster  ·  wheel: speed  ·  Esc: stop"
@@ -40,6 +41,9 @@ class Navigation(QObject):
         self._dragged = False
         self._timer, self._last = QTimer(self, interval=8), 0.0
         self._timer.timeout.connect(self._glide)
+        self._motion: Motion | None = None
+        self._tour = QVariantAnimation(self, startValue=0.0, endValue=1.0)
+        self._tour.valueChanged.connect(self._step)
         widget.installEventFilter(self)
 
     def set_flying(self, flying: bool) -> None:
@@ -57,9 +61,30 @@ class Navigation(QObject):
 
     def go_to(self, camera: Camera) -> None:
         self.set_flying(self.flying and camera.lens != ORBIT_LENS)
+        self.stop()
         self._document.move_camera(camera)
 
+    @property
+    def travelling(self) -> bool:
+        return self._tour.state() == QVariantAnimation.State.Running
+
+    def travel(self, motion: Motion, seconds: float) -> None:
+        """Move the camera until the end, or until the user takes over."""
+        self.stop()
+        self._motion = motion
+        self._tour.setDuration(round(1000 * seconds))
+        self._tour.start()
+
+    def stop(self) -> None:
+        self._tour.stop()
+
+    def _step(self, fraction: float) -> None:
+        if self.travelling and self._motion:
+            self._document.move_camera(self._motion(fraction))
+
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        if event.type() in (_Type.MouseButtonPress, _Type.Wheel, _Type.KeyPress):
+            self.stop()
         if isinstance(event, QMouseEvent):
             self._mouse(event)
         elif isinstance(event, QWheelEvent):

@@ -1,6 +1,7 @@
 """The 3D view."""
 
-from PySide6.QtCore import Qt, QTimer
+import numpy as np
+from PySide6.QtCore import QPointF, Qt, QTimer
 from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QLabel, QWidget
 from pyvistaqt import QtInteractor
@@ -12,6 +13,7 @@ from scalescope.app.work.computer import Computer
 from scalescope.app.work.document import Document
 from scalescope.viz.content.plan import plan_for
 from scalescope.viz.scene.camera import Camera
+from scalescope.viz.stage.picking import pick
 from scalescope.viz.stage.stage import Stage
 
 _REST = 250  # milliseconds without change, after which the picture is drawn well
@@ -38,6 +40,7 @@ class Viewport(QWidget):
         document.changed.connect(self._replan)
         document.camera_moved.connect(self._move)
         computer.changed.connect(self._draw)
+        self.navigation.clicked.connect(self._pick)
         self.navigation.flying_changed.connect(self.keys.setVisible)
 
     @property
@@ -52,9 +55,23 @@ class Viewport(QWidget):
         """As it stands now, with a distance."""
         return self.stage.fitted(self._document.scene.camera, self.pixel_size())
 
+    def _pick(self, place: QPointF) -> None:
+        contents, size = self._computer.contents(SCENE), (self.width(), self.height())
+        self._document.select(
+            pick(
+                self._document.scene,
+                contents,
+                self.stage.placements,
+                self.camera(),
+                size,
+                np.array(place.toTuple()),
+            )
+        )
+
     def shut(self) -> None:
         """An interactor that is left open crashes some drivers at exit."""
         self._closed = True
+        self.navigation.stop()
         self._rest.stop()
         self.canvas.close()
 

@@ -2,17 +2,32 @@
 
 import time
 from collections.abc import Callable, Hashable
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from pathlib import Path
 from typing import Any
 
 from PySide6.QtCore import QObject, Signal
 
 from scalescope.core.errors import InputError
 from scalescope.viz.scene.camera import Camera
-from scalescope.viz.scene.model import Scene, Space
+from scalescope.viz.scene.layers import Layer
+from scalescope.viz.scene.model import Scene, Selection, Space
 
 _UNDO_STEPS = 50
 _ONE_GESTURE = 1.0  # seconds within which changes of one thing are one step
+
+
+def _work(scene: Scene) -> Scene:
+    """Without the ways of looking, which nobody wants to be asked about."""
+    return replace(scene, camera=Camera(), sigma=Scene.sigma, selection=None)
+
+
+@dataclass
+class Origin:
+    """A scene as it was opened or last saved, and its session file."""
+
+    scene: Scene
+    file: Path | None = None
 
 
 class Document(QObject):
@@ -20,12 +35,13 @@ class Document(QObject):
     camera_moved = Signal()
     problem = Signal(str)
 
-    def __init__(self, scene: Scene, parent: QObject) -> None:
+    def __init__(self, scene: Scene, parent: QObject, file: Path | None = None) -> None:
         super().__init__(parent)
-        self.scene = scene
+        self.scene, self.origin = scene, Origin(scene, file)
+        self.together = True  # whether an edit also reaches the spaces that have the same value
         self._current = 0
-        self._past: list[Scene] = []
-        self._future: list[Scene] = []
+        self._past: list[tuple[Scene, Origin]] = []
+        self._future: list[tuple[Scene, Origin]] = []
         self._gesture: tuple[Hashable, float] = None, 0.0
 
     @property
@@ -38,6 +54,10 @@ class Document(QObject):
         return self.scene.spaces[self.current]
 
     @property
+    def unsaved(self) -> bool:
+        return _work(self.scene) != _work(self.origin.scene)
+
+    @property
     def can_undo(self) -> bool:
         return bool(self._past)
 
@@ -48,34 +68,79 @@ class Document(QObject):
     def edit(self, change: Callable[[Scene], Scene], subject: Hashable = None) -> None:
         """Apply a change, or report why it is refused. Quick changes of one `subject` undo together."""
         try:
-            scene = change(self.scene)
+            scene = change(self.scene).after(self.scene)
         except InputError as error:
             scene = self.scene
             self.problem.emit(str(error))
         if scene != self.scene:
             last, when = self._gesture
             if subject is None or subject != last or time.monotonic() - when > _ONE_GESTURE:
-                self._past = [*self._past[1 - _UNDO_STEPS :], self.scene]
+                self._past = [*self._past[1 - _UNDO_STEPS :], (self.scene, self.origin)]
             self._gesture, self._future = (subject, time.monotonic()), []
         self.scene = scene
         self.changed.emit()  # also when refused, which puts the controls back
+
+    def open(self, scene: Scene, file: Path | None = None) -> None:
+        """Replace the scene. Undo brings the old one back, with its own file."""
+        self._past = [*self._past[1 - _UNDO_STEPS :], (self.scene, self.origin)]
+        self.scene, self.origin, self._current = scene, Origin(scene, file), 0
+        self._gesture, self._future, self.together = (None, 0.0), [], True
+        self.changed.emit()
+
+    def choose(self, space: int) -> None:
+        self._current = space
+        self.changed.emit()
+
+    def select(self, selection: Selection | None) -> None:
+        self._current = selection.space if selection else self._current
+        self.glance(selection=selection)
 
     def edit_part(self, part: str, **changes: Any) -> None:
         """Change parameters of the scene's `view` or `filter`."""
         self.edit(lambda s: replace(s, **{part: replace(getattr(s, part), **changes)}), (part, *changes))
 
-    def edit_space(self, change: Callable[[Space], Space], subject: Hashable = None) -> None:
-        self.edit(lambda scene: scene.with_space(self.current, change(self.space)), subject)
+    def edit_space(
+        self,
+        change: Callable[[Space], Space],
+        subject: Hashable = None,
+        shared: Callable[[Space], object] = id,
+    ) -> None:
+        """Change the current space and, while `together`, those that agree with it in `shared`."""
+
+        def reached(index: int, space: Space) -> bool:
+            return index == self.current or (
+                self.together and shared is not id and shared(space) == shared(self.space)
+            )
+
+        def changed(scene: Scene) -> Scene:
+            return replace(
+                scene, spaces=tuple(change(s) if reached(n, s) else s for n, s in enumerate(scene.spaces))
+            )
+
+        self.edit(changed, subject)
 
     def edit_recipe(self, part: str, **changes: Any) -> None:
         def change(space: Space) -> Space:
             new = replace(getattr(space.recipe, part), **changes)
             return replace(space, recipe=replace(space.recipe, **{part: new}))
 
-        self.edit_space(change, (part, *changes))
+        self.edit_space(
+            change, (part, *changes), lambda s: [getattr(getattr(s.recipe, part), n) for n in changes]
+        )
 
     def edit_layer(self, index: int, **changes: Any) -> None:
-        self.edit_space(lambda space: space.with_layer(index, **changes), (index, *changes))
+        def shared(space: Space) -> object:
+            layers = space.layers[index : index + 1]
+            return [(type(one), one.name, [getattr(one, name, None) for name in changes]) for one in layers]
+
+        self.edit_space(lambda space: space.with_layer(index, **changes), (index, *changes), shared)
+
+    def edit_layers(self, change: Callable[[tuple[Layer, ...]], tuple[Layer, ...]]) -> None:
+        """Add or remove layers."""
+        self.edit_space(
+            lambda space: replace(space, layers=change(space.layers)),
+            shared=lambda s: [one.name for one in s.layers],
+        )
 
     def glance(self, **changes: Any) -> None:
         """A change that is a way of looking and no step to undo, such as the slice's scale."""
@@ -92,8 +157,10 @@ class Document(QObject):
     def redo(self) -> None:
         self._step(self._future, self._past)
 
-    def _step(self, source: list[Scene], target: list[Scene]) -> None:
+    def _step(self, source: list[tuple[Scene, Origin]], target: list[tuple[Scene, Origin]]) -> None:
         if source:
-            target.append(self.scene)
-            self.scene, self._gesture = replace(source.pop(), camera=self.scene.camera), (None, 0.0)
+            target.append((self.scene, self.origin))
+            scene, origin = source.pop()
+            self.scene = replace(scene, camera=self.scene.camera) if origin is self.origin else scene
+            self.origin, self._gesture = origin, (None, 0.0)
             self.changed.emit()

@@ -1,0 +1,91 @@
+"""The selected point or path in numbers."""
+
+import itertools
+from typing import Any
+
+import numpy as np
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtWidgets import QFrame, QLabel, QPushButton, QScrollArea
+
+from scalescope.app.panels.base import LinkedView
+from scalescope.app.widgets.build import column, holding, made, row
+from scalescope.app.widgets.plot import Plot, Series
+from scalescope.app.widgets.section import Section
+from scalescope.app.work.computer import Computer
+from scalescope.app.work.document import Document
+from scalescope.core.paths.model import Path
+from scalescope.viz.content.needs import Need
+from scalescope.viz.content.plan import picked_in
+from scalescope.viz.content.selection import JET, Picked
+from scalescope.viz.scene.layers import type_name
+from scalescope.viz.scene.palette import kind_colour
+
+
+def _branches(path: Path) -> list[Series]:
+    """A line for each run of one kind. A segment is a saddle's if either end is."""
+    kinds = np.where(path.kind[1:] == "saddle", "saddle", path.kind[:-1])
+    cuts = [0, *np.flatnonzero(kinds[1:] != kinds[:-1]) + 1, len(kinds)] if len(kinds) else []
+    return [
+        Series(path.sigma[a : b + 1], path.value[a : b + 1], kind_colour(kinds[a]))
+        for a, b in itertools.pairwise(cuts)
+    ]
+
+
+def _jet_table(found: Picked) -> str:
+    cells = [
+        f"<td>u<sub>{'x' * dx}{'y' * dy}</sub></td><td align=right>{value:.4g}&nbsp;&nbsp;&nbsp;</td>"
+        for (dx, dy, _), value in zip(JET, found.jet, strict=True)
+    ]
+    return "<table width=100%>" + "".join(f"<tr>{''.join(cells[n::8])}</tr>" for n in range(8)) + "</table>"
+
+
+class Inspector(LinkedView):
+    fly_to = Signal()
+    ride = Signal(object)
+
+    def __init__(self, document: Document, computer: Computer) -> None:
+        super().__init__(document, computer)
+        self.found: Picked | None = None
+        selectable = Qt.TextInteractionFlag.TextSelectableByMouse
+        self.facts, self.jet = (
+            made(QLabel, wordWrap=True, textInteractionFlags=selectable) for _ in range(2)
+        )
+        self.plot = Plot("Intensity along the path", "σ", logarithmic=True)
+        self.fly_button = made(QPushButton, "Fly to", toolTip="Bring the camera and the slice there")
+        self.ride_button = made(QPushButton, "Ride the path", toolTip="Follow the path from end to end")
+        self.fly_button.clicked.connect(self.fly_to)
+        self.ride_button.clicked.connect(lambda: self.ride.emit(self.found))
+        jet = Section("Jet: derivatives to order 4", self.jet, major=False)
+        self._details = holding(column(row(self.fly_button, self.ride_button), self.plot, jet))
+        body = column(self.facts, self._details, margins=(2, 0, 4, 0))
+        body.addStretch()
+        area = made(QScrollArea, widgetResizable=True, frameShape=QFrame.Shape.NoFrame)
+        area.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        area.setWidget(holding(body))
+        self.column.addWidget(area)
+        self.setMinimumSize(self.fontMetrics().averageCharWidth() * 42, self.fontMetrics().height() * 16)
+
+    def needs(self) -> dict[str, Need[Any]]:
+        return {"picked": picked_in(self.document.scene)} if self.document.scene.selection else {}
+
+    def display(self, contents: dict[str, Any]) -> None:
+        scene, found = self.document.scene, contents.get("picked")
+        self.found = found
+        self._details.setVisible(bool(found))
+        if not (found and scene.selection):
+            self.facts.setText("…" if scene.selection else "Click a point or a path to inspect it.")
+            return
+        (x, y, sigma), path = found.place, found.path
+        facts = [
+            f"<b>{type_name(scene.selection.type)} {scene.selection.index}</b>&nbsp; {found.kind}",
+            f"{'' if found.dot else 'top at '}x {x:.3f}, &nbsp;y {y:.3f}, &nbsp;σ {sigma:.3f}",
+            f"strength {found.strength:.4g}" + (f", on path {path.index}" if found.dot and path else ""),
+        ]
+        if found.spread is not None:
+            noise = scene.filter.stability
+            facts.append(f"spread {found.spread * noise:.3g} px under noise of {noise:g}")
+        self.facts.setText("<br>".join(facts))
+        self.jet.setText(_jet_table(found))
+        self.plot.setVisible(bool(path))
+        self.ride_button.setEnabled(bool(path) and len(path) > 1)
+        self.plot.display(_branches(path) if path else [], (sigma, found.jet[0]) if found.dot else None)

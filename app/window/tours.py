@@ -1,0 +1,65 @@
+"""Flights of the camera: to the selection, along a path, and through saved views."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from scalescope.app.window.viewport import Viewport
+from scalescope.app.work.computer import Computer
+from scalescope.app.work.document import Document
+from scalescope.core.arrays import Floats
+from scalescope.viz.content.plan import picked_in
+from scalescope.viz.content.selection import Picked
+from scalescope.viz.content.shapes import to_drawing
+from scalescope.viz.scene.camera import Camera
+from scalescope.viz.scene.motion import along, close_to, through
+
+_HOP, _RIDE, _LEG = 0.9, 7.0, 2.5  # seconds
+
+
+class Tours:
+    def __init__(self, document: Document, computer: Computer, viewport: Viewport) -> None:
+        self._document, self._computer, self._viewport = document, computer, viewport
+        self._travel = viewport.navigation.travel
+        self._awaited: object = None
+        computer.changed.connect(self._arrive)
+
+    def _in_world(self, x: Floats, y: Floats, sigma: Floats) -> Floats:
+        assert self._document.scene.selection
+        return self._viewport.stage.placements[self._document.scene.selection.space](to_drawing(x, y, sigma))
+
+    def fly_to_selection(self) -> None:
+        self._awaited = self._document.scene.selection
+        self._arrive()
+
+    def _arrive(self) -> None:
+        """A double click asks for the flight before the point has been looked up."""
+        scene = self._document.scene
+        if (
+            scene.selection
+            and scene.selection == self._awaited
+            and (found := self._computer.results.get(picked_in(scene)))
+        ):
+            self._awaited = None
+            self._document.glance(sigma=found.place[2])
+            self.show(close_to(self._viewport.camera(), self._in_world(*np.array(found.place))))
+
+    def ride(self, found: Picked) -> None:
+        path, start = found.path, self._viewport.camera()
+        assert path is not None
+        ride = along(start, self._in_world(path.x, path.y, path.sigma))
+        hop, share = through([start, ride(0)]), _HOP / (_HOP + _RIDE)
+        self._travel(lambda t: hop(t / share) if t < share else ride((t - share) / (1 - share)), _HOP + _RIDE)
+
+    def show(self, camera: Camera) -> None:
+        self._travel(through([self._viewport.camera(), camera]), _HOP)
+
+    def save_view(self) -> None:
+        self._document.edit(lambda scene: replace(scene, views=(*scene.views, self._viewport.camera())))
+
+    def forget_views(self) -> None:
+        self._document.edit(lambda scene: replace(scene, views=()))
+
+    def through_views(self) -> None:
+        views = self._document.scene.views
+        self._travel(through([self._viewport.camera(), *views]), _LEG * len(views))
