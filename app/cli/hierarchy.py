@@ -1,0 +1,24 @@
+"""scalescope hierarchy"""
+
+import argparse
+
+from scalescope.app.cli import flags
+from scalescope.app.cli.progress import progress_bar
+from scalescope.core.files.output import check_output, format_of
+from scalescope.core.files.tree import TREE_FORMATS, write_hierarchy
+from scalescope.core.paths.hierarchy import build_hierarchy
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    flags.add_files(parser, TREE_FORMATS)
+    flags.add_space(parser)
+
+
+def run(arguments: argparse.Namespace) -> None:
+    recipe = flags.recipe_for(arguments.input, arguments)
+    check_output(arguments.output, [arguments.input])
+    format = format_of(arguments.output, TREE_FORMATS, arguments.format)
+    space = recipe.build()
+    with progress_bar("Building the hierarchy") as progress:
+        hierarchy = build_hierarchy(space, progress=progress)
+    write_hierarchy(arguments.output, hierarchy, format)
