@@ -31,7 +31,7 @@ _FUNCTIONS: dict[str, Callable[..., Any]] = {"abs": np.abs, "sqrt": np.sqrt, "ex
 _SHORTHANDS = {"laplacian": "uxx + uyy", "deth": "uxx * uyy - uxy^2"}
 HELP = (
     "u; ux, uxy, ... to order 4; the gauge derivatives uw, uvv, ... to order 4; ut, along log σ; "
-    "laplacian, detH, sigma; + - * / ^ and abs, sqrt, exp, log"
+    "laplacian, detH, sigma; + - * / ^ = and abs, sqrt, exp, log"
 )
 
 
@@ -53,6 +53,7 @@ class Expression:
     def __init__(self, text: str) -> None:
         self._text = text
         self._orders: set[Order] = set()
+        self._divisors: list[_Term] = []
         if len(text) > _LONGEST:
             raise InputError(f"an expression may have at most {_LONGEST} characters")
         try:
@@ -67,6 +68,11 @@ class Expression:
         with np.errstate(all="ignore"):
             return np.asarray(self._term(derivatives, np.asarray(sigma)))
 
+    def negative_divisors(self, derivatives: Derivatives, sigma: float) -> Any:
+        """How many there are. Where that changes from place to place, the expression has a pole."""
+        with np.errstate(all="ignore"):
+            return sum(term(derivatives, np.asarray(sigma)) < 0 for term in self._divisors)
+
     def _error(self, reason: str) -> InputError:
         return InputError(f"cannot use the expression {self._text!r}: {reason}")
 
@@ -74,6 +80,11 @@ class Expression:
         if not text.isprintable() or "#" in text:
             raise SyntaxError
         plain = re.sub(r"\bdet[ _]*h\b", "deth", text.strip().lower()).replace("^", "**").replace("−", "-")
+        left, equals, right = plain.partition("=")
+        if equals:
+            return self._apply(
+                operator.sub, *(ast.parse(side.strip(), mode="eval").body for side in (left, right))
+            )
         return self._build(ast.parse(plain, mode="eval").body)
 
     def _build(self, node: ast.expr) -> _Term:
@@ -86,10 +97,17 @@ class Expression:
             case ast.UnaryOp(op=op, operand=operand) if type(op) in _OPERATORS:
                 return self._apply(_OPERATORS[type(op)], operand)
             case ast.BinOp(left=left, op=op, right=right) if type(op) in _OPERATORS:
-                return self._apply(_OPERATORS[type(op)], left, right)
+                return self._binary(op, self._build(left), self._build(right))
             case ast.Call(func=ast.Name(id=name), args=[argument], keywords=[]) if name in _FUNCTIONS:
                 return self._apply(_FUNCTIONS[name], argument)
         raise self._error(f"{ast.unparse(node)!r} is not allowed. Use {HELP}")
+
+    def _binary(self, op: ast.operator, left: _Term, right: _Term) -> _Term:
+        if isinstance(op, ast.Div):
+            self._divisors.append(right)
+        elif isinstance(op, ast.Pow):
+            self._divisors.append(lambda d, sigma: np.where(right(d, sigma) < 0, left(d, sigma), 1))
+        return lambda d, sigma: _OPERATORS[type(op)](left(d, sigma), right(d, sigma))
 
     def _apply(self, function: Callable[..., Any], *nodes: ast.expr) -> _Term:
         terms = [self._build(node) for node in nodes]

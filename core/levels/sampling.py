@@ -16,6 +16,7 @@ from scalescope.core.work import Progress, in_parallel, part, silent
 
 _LEVELS_AN_OCTAVE = 8
 _FEWEST_LEVELS, _MOST_LEVELS = 24, 80
+_BURIED = math.log(1e-3)  # the least clearance
 _ACTIVITY = [(1, 0, 0), (0, 1, 0), (2, 0, 0), (0, 2, 0)]
 
 
@@ -96,11 +97,13 @@ def sample_volumes(
     space: ScaleSpace, grid: Grid, expressions: list[Expression], progress: Progress = silent
 ) -> tuple[Floats, Floats]:
     """[expression, level, row, column] of values, and [level, row, column] of how far the image stands
-    above the noise there: negative where zero crossings would be those of rounding errors."""
+    above the noise there: negative where zero crossings would be those of rounding errors, and
+    where an expression is undefined or changes sign through a pole."""
     field = space._octaves.field(math.exp(grid.t[0]), math.exp(grid.t[-1]), part(progress, 0, 0.3))
     orders = {order for expression in expressions for order in expression.orders}.union(_ACTIVITY)
     values = np.empty((len(expressions), len(grid.t), len(grid.y), len(grid.x)))
     clearance, noise = np.empty(values.shape[1:], np.float32), space._noise
+    divisors = np.zeros(values.shape[1:], np.int16)
 
     def fill(n: int) -> None:
         t = grid.t[n]
@@ -110,8 +113,16 @@ def sample_volumes(
         d = {order: v * space._gain + (0 if any(order) else space._offset) for order, v in d.items()}
         for volume, expression in zip(values, expressions, strict=True):
             volume[n] = expression(d, sigma)
+            divisors[n] += expression.negative_divisors(d, sigma)
 
     in_parallel(fill, range(len(grid.t)), part(progress, 0.3, 1))
+    clearance[~np.isfinite(values).all(axis=0)] = _BURIED
+    for axis in range(3 * bool(divisors.any())):
+        crossed, along = (
+            np.moveaxis(np.diff(divisors, axis=axis) != 0, axis, 0),
+            np.moveaxis(clearance, axis, 0),
+        )
+        along[1:][crossed] = along[:-1][crossed] = _BURIED
     return values, clearance
 
 
@@ -124,9 +135,9 @@ def evaluate(space: ScaleSpace, expressions: list[Expression], points: Floats) -
 
 
 def onto_levels(
-    space: ScaleSpace, expressions: list[Expression], levels: list[float], points: Floats, cell: Floats
+    space: ScaleSpace, expressions: list[Expression], points: Floats, cell: Floats
 ) -> tuple[Floats, Floats]:
-    """Move rows (x, y, t) by Newton's method to where each expression has its level.
+    """Move rows (x, y, t) by Newton's method to where each expression is zero.
 
     Returns the points and the size of their last step, in cells: small where they arrived.
     """
@@ -145,7 +156,7 @@ def onto_levels(
         with np.errstate(all="ignore"):
             norms = np.linalg.norm(jacobian / probe[:, None], axis=2)
             jacobian = np.nan_to_num(jacobian / probe[:, None] / norms[..., None], posinf=0, neginf=0)
-            residual = np.nan_to_num((values - levels) / norms, nan=1e6, posinf=1e6, neginf=1e6)
+            residual = np.nan_to_num(values / norms, nan=1e6, posinf=1e6, neginf=1e6)
         step = -(np.linalg.pinv(jacobian) @ residual[..., None])[..., 0]
         length = np.linalg.norm(step, axis=1)
         size[active] = np.maximum(length, np.abs(residual).max(axis=1))
