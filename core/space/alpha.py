@@ -7,7 +7,7 @@ import numpy as np
 from scalescope.core.arrays import Floats
 from scalescope.core.space.family import Family, cosine_spectrum, frequencies
 
-_DEEPEST = 50.0  # exp(-50) is nothing, and smaller values would make slow subnormal floats
+DEEPEST = 50.0  # exp(-50) is nothing, and smaller values would make slow subnormal floats
 
 
 class AlphaFamily(Family):
@@ -26,7 +26,7 @@ class AlphaFamily(Family):
 
     def _decay(self, sigma: float, rates: Floats) -> Floats:
         exponent = -((sigma**2 / 2) ** self._alpha) * rates
-        return np.exp(np.maximum(exponent, -_DEEPEST, out=exponent), out=exponent)
+        return np.exp(np.maximum(exponent, -DEEPEST, out=exponent), out=exponent)
 
     def spectrum(self, sigma: float, rows: int, columns: int) -> Floats:
         result = self._decay(sigma, self._rates[:rows, :columns])

@@ -9,12 +9,13 @@ from scalescope.core.arrays import Floats
 from scalescope.core.errors import InputError
 from scalescope.core.images.pixels import as_image
 from scalescope.core.parameters import Spec
-from scalescope.core.space.alpha import AlphaFamily
+from scalescope.core.space.families import family_for
 from scalescope.core.space.family import Family, sample_series
 from scalescope.core.space.field import derivatives
 from scalescope.core.space.noise import Noise, measure_noise
 from scalescope.core.space.octaves import Octaves
 from scalescope.core.space.settings import LARGEST_SIGMA, SpaceSettings
+from scalescope.core.space.stack import StackFamily, as_stack, sigma_range
 
 _SIGMA = Spec("number", "Sigma", "", low=0, high=4 * LARGEST_SIGMA)
 _ORDER = Spec("integer", "Order", "", low=0, high=4)
@@ -28,8 +29,9 @@ class ScaleSpace:
     eqs. 2.4 and 2.16). x is the column, y the row, and (0, 0) the centre of the top-left pixel. Integer
     pixels are divided by their type's maximum. Nothing is computed before it is needed.
 
-    `sigma_max` defaults to a quarter of the shorter side. Raises `InputError` for an image or a
-    parameter that cannot be used.
+    `sigma_max` defaults to a quarter of the shorter side. `method` "spatial" convolves with a sampled
+    Gaussian-plus-Poisson kernel instead, whose `constants` fit order "zero" or the "laplacian"; "combined"
+    does so at fine scales only. Raises `InputError` for an image or a parameter that cannot be used.
 
     >>> space = ScaleSpace(np.eye(32), alpha=0.5)
     >>> space.slice(2.0).shape, space.sigma_max
@@ -44,8 +46,10 @@ class ScaleSpace:
         sigma_max: float | None = SpaceSettings.sigma_max,
         *,
         family: str = SpaceSettings.family,
+        method: str = SpaceSettings.method,
+        constants: str = SpaceSettings.constants,
     ) -> None:
-        self._settings = SpaceSettings(family=family, alpha=alpha, sigma_min=sigma_min, sigma_max=sigma_max)
+        self._settings = SpaceSettings(family, alpha, sigma_min, sigma_max, method, constants)
         self._pixels = as_image(image).copy()
         low, high = float(self._pixels.min()), float(self._pixels.max())
         # Working about the mean, in units of the range, is what makes gain and offset irrelevant.
@@ -53,7 +57,26 @@ class ScaleSpace:
         self._gain = high - low or 1.0
         self._precision = float(np.finfo(self._pixels.dtype).eps) * max(-low, high) / self._gain
         self._image = (self._pixels.astype(float) - self._offset) / self._gain
-        self._family: Family = AlphaFamily(self._image, self.alpha)
+        self._family: Family = family_for(self._image, self._settings)
+
+    @classmethod
+    def from_volume(
+        cls,
+        levels: ArrayLike,
+        sigmas: ArrayLike,
+        alpha: float = SpaceSettings.alpha,
+        sigma_min: float | None = None,
+        sigma_max: float | None = None,
+    ) -> "ScaleSpace":
+        """The scale space through ready-made `levels` [level, row, column], interpolated in log(sigma).
+
+        `sigmas` rise or fall, at any spacing, and may include 0. The range is that of the levels above 0,
+        unless `sigma_min` or `sigma_max` narrows it. `alpha` says how the blur goes on beyond the levels.
+        """
+        stack, scales = as_stack(levels, sigmas)
+        space = cls(stack[0], alpha, *sigma_range(scales, sigma_min, sigma_max))
+        space._family = StackFamily(stack.copy(), scales.copy(), space.alpha, space._offset, space._gain)
+        return space
 
     @property
     def shape(self) -> tuple[int, int]:

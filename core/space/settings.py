@@ -24,9 +24,25 @@ class SpaceSettings(Parameters):
         None, "number", "Coarsest σ", "The coarsest scale, in pixels.",
         low=SMALLEST_SIGMA, high=LARGEST_SIGMA, unit="px", unset="a quarter of the image's shorter side",
     )  # fmt: skip
+    method: str = parameter(
+        "fourier", "choice", "Method",
+        "Fourier is exact; spatial convolves with a Gaussian plus a Poisson kernel; combined is spatial at "
+        "fine scales and Fourier at coarse ones.",
+        choices=("fourier", "spatial", "combined"),
+    )  # fmt: skip
+    constants: str = parameter(
+        "zero", "choice", "Constants",
+        "What the spatial kernel is fitted to: the alpha kernel itself (order zero), or its Laplacian.",
+        choices=("zero", "laplacian"),
+    )  # fmt: skip
 
     def __post_init__(self) -> None:
         super().__post_init__()
+        if self.method != "fourier" and self.alpha < 0.5:
+            raise InputError(
+                f"the {self.method} method needs alpha from 0.5 to 1, not {self.alpha:g}; "
+                "the fourier method takes any alpha"
+            )
         if self.sigma_max is not None and self.sigma_min >= self.sigma_max:
             raise InputError(f"sigma-min ({self.sigma_min:g}) must be below sigma-max ({self.sigma_max:g})")
 
