@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 from scalescope.core.images.noise import AddedNoise
 from scalescope.core.parameters import Spec, specs
 from scalescope.core.space.settings import SpaceSettings
+from scalescope.core.volumes.settings import VolumeSettings
 
 if TYPE_CHECKING:
     from scalescope.core.space.recipe import Recipe
@@ -18,7 +19,7 @@ _TYPES: dict[str, Callable[[str], Any]] = {"number": float, "integer": int}
 _METAVARS = {"number": "X", "integer": "N", "colour": "#RRGGBB", "text": "TEXT"}
 
 
-def _converter(spec: Spec) -> Callable[[str], Any]:
+def converter(spec: Spec) -> Callable[[str], Any]:
     convert = _TYPES.get(spec.kind, str)
 
     def parse(text: str) -> Any:
@@ -38,11 +39,11 @@ def add_parameters(parser: Any, owner: type, flags: Mapping[str, str] | None = N
         options: dict[str, Any] = {"action": argparse.BooleanOptionalAction if default else "store_true"}
         if spec.kind != "switch":
             options = {
-                "type": _converter(spec),
+                "type": converter(spec),
                 "choices": spec.choices or None,
                 "metavar": _METAVARS.get(spec.kind),
             }
-        explanation = spec.help if spec.kind == "switch" else f"{spec.help} Default: {shown}."
+        explanation = spec.help if spec.kind == "switch" or shown == "" else f"{spec.help} Default: {shown}."
         parser.add_argument(
             "--" + (flags or {}).get(name, name).replace("_", "-"),
             dest=f"{owner.__name__}.{name}",
@@ -65,10 +66,20 @@ def add_space(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("scale space")
     for owner in (SpaceSettings, AddedNoise):
         add_parameters(group, owner)
+    add_parameters(parser.add_argument_group("ready-made volume as input"), VolumeSettings)
+
+
+def given(arguments: argparse.Namespace) -> dict[str, Any]:
+    """The flags of declared parameters that were given, by the parameter's name."""
+    return {key.partition(".")[2]: value for key, value in vars(arguments).items() if "." in key}
 
 
 def add_files(parser: argparse.ArgumentParser, formats: Collection[str], subject: str = "IMAGE") -> None:
     parser.add_argument("input", metavar=subject, type=Path, help="The file to read.")
+    add_output(parser, formats)
+
+
+def add_output(parser: argparse.ArgumentParser, formats: Collection[str]) -> None:
     parser.add_argument("-o", "--output", metavar="OUT", type=Path, required=True, help="The file to write.")
     parser.add_argument("--format", help=f"One of {', '.join(formats)}. Default: the output's extension.")
 
@@ -77,10 +88,14 @@ def recipe_for(path: Path, arguments: argparse.Namespace) -> "Recipe":
     from scalescope.core.images.source import Source
     from scalescope.core.space.recipe import Recipe
 
-    return with_flags(Recipe(Source.from_file(path)), arguments)
+    recipe = Recipe(Source.from_file(path), volume=applied(arguments, VolumeSettings()))
+    return with_flags(recipe.unclipped(), arguments)
 
 
 def with_flags(recipe: "Recipe", arguments: argparse.Namespace) -> "Recipe":
     return dataclasses.replace(
-        recipe, settings=applied(arguments, recipe.settings), noise=applied(arguments, recipe.noise)
+        recipe,
+        settings=applied(arguments, recipe.settings),
+        noise=applied(arguments, recipe.noise),
+        volume=applied(arguments, recipe.volume),
     )

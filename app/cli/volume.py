@@ -1,0 +1,35 @@
+"""scalescope volume"""
+
+import argparse
+
+from scalescope.app.cli import flags
+from scalescope.app.cli.progress import progress_bar
+from scalescope.core.files.output import check_output, format_of
+from scalescope.core.volumes.writing import VOLUME_FORMATS, save_volume
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    flags.add_files(parser, VOLUME_FORMATS)
+    parser.add_argument(
+        "--levels-per-octave",
+        type=int,
+        default=8,
+        metavar="N",
+        help="Levels for each doubling of sigma. Default: 8.",
+    )
+    flags.add_space(parser)
+
+
+def run(arguments: argparse.Namespace) -> None:
+    recipe = flags.recipe_for(arguments.input, arguments)
+    check_output(arguments.output, [arguments.input])
+    format = format_of(arguments.output, VOLUME_FORMATS, arguments.format)
+    space = recipe.build()
+    with progress_bar("Writing levels") as progress:
+        save_volume(
+            space,
+            arguments.output,
+            levels_per_octave=arguments.levels_per_octave,
+            format=format,
+            progress=progress,
+        )

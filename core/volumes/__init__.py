@@ -1,0 +1,1 @@
+"""Scale spaces as stacks of levels, read and written."""
