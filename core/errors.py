@@ -8,13 +8,17 @@ class InputError(ValueError):
     """A file or a value that cannot be used. The message names it and says why."""
 
 
+class HasHoles(InputError):
+    """An image has NaN or infinite pixels, which the option `fill` mends."""
+
+
 @contextlib.contextmanager
 def naming(subject: object) -> Iterator[None]:
     """Start the message of any InputError with what it is about."""
     try:
         yield
     except InputError as error:
-        raise InputError(f"{subject}: {error}") from error
+        raise type(error)(f"{subject}: {error}") from error
 
 
 def explain(error: BaseException) -> str:

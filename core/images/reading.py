@@ -2,7 +2,7 @@
 
 import io
 import os
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
 from typing import Any
 
 import numpy as np
@@ -11,6 +11,7 @@ import tifffile
 
 from scalescope.core.arrays import Floats
 from scalescope.core.errors import InputError
+from scalescope.core.images.options import ImageOptions
 from scalescope.core.images.pixels import as_floats, as_image
 from scalescope.core.images.source import Source
 
@@ -21,6 +22,12 @@ _LUMINANCE = np.array([0.2125, 0.7154, 0.0721])  # ITU-R BT.709, as in scikit-im
 class Image:
     pixels: Floats
     bits: int  # of each sample in the file
+    _: KW_ONLY
+    notes: tuple[str, ...] = ()
+    spacing: tuple[float, float] | None = None
+    pages: int = 1
+    channels: tuple[str, ...] = ()
+    full_scale: float = 1.0
 
 
 def _decode(data: bytes) -> np.ndarray[Any, Any]:
@@ -32,7 +39,7 @@ def _decode(data: bytes) -> np.ndarray[Any, Any]:
         return np.asarray(image if image.mode in ("L", "I;16", "F", "1") else image.convert("RGB"))
 
 
-def read_image(source: Source) -> Image:
+def read_image(source: Source, options: ImageOptions = ImageOptions(), *, keep_holes: bool = False) -> Image:
     try:
         samples = _decode(source.data)
         pixels = as_floats(samples)

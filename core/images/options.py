@@ -1,0 +1,23 @@
+"""Which part of an image file is meant, and what to do about its gaps."""
+
+from dataclasses import dataclass
+
+from scalescope.core.parameters import Parameters, parameter
+
+
+@dataclass(frozen=True)
+class ImageOptions(Parameters):
+    page: int | None = parameter(
+        None, "integer", "Page", "The page or frame of a file that has several.", low=1, unset="the first"
+    )
+    channel: str = parameter(
+        "",
+        "text",
+        "Channel",
+        "A number from 1, or red, green, blue, alpha, luminance, intensity, red-green or yellow-blue. "
+        "Without it: the luminance of colour, or else the first channel.",
+    )
+    matte: str = parameter("#ffffff", "colour", "Matte", "The colour behind transparent pixels.")
+    fill: bool = parameter(
+        False, "switch", "Fill holes", "Fill NaN and infinite pixels smoothly from their neighbours."
+    )
