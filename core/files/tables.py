@@ -7,37 +7,46 @@ from typing import Any
 
 import numpy as np
 
+from scalescope.core.files.cells import guarded
 from scalescope.core.files.output import writing
 from scalescope.core.paths.model import Paths
-from scalescope.core.points.model import Points
+from scalescope.core.points.model import FIELDS, Points
 from scalescope.core.work import Progress, chunks, silent
 
 Columns = Mapping[str, np.ndarray[Any, Any]]
 
 PATH_FORMATS = ("csv", "vtp")
-_FIXED = ("x", "y", "sigma")  # to a millionth of a pixel; other numbers get nine digits
+_FIXED = ("x", "y", "sigma", "axis-0", "axis-1")  # to a millionth of a pixel; the rest get nine digits
 
 
-def _cells(name: str, values: np.ndarray[Any, Any]) -> list[Any]:
+def _cells(name: str, values: np.ndarray[Any, Any], exact: bool) -> list[Any]:
+    items = list(values.tolist())
     if values.dtype.kind == "f":
-        form = "{:.6f}" if name in _FIXED else "{:.9g}"
-        return [form.format(value) if value == value else "" for value in values.tolist()]
-    return list(values.tolist())
+        form = "{!r}" if exact else "{:.6f}" if name in _FIXED else "{:.9g}"
+        return [form.format(value) if value == value else "" for value in items]
+    if values.dtype.kind in "UO":
+        cells = {value: guarded(value) if isinstance(value, str) else value for value in set(items)}
+        return [cells[value] for value in items]
+    return items
 
 
-def write_csv(path: Path, columns: Columns, progress: Progress = silent) -> None:
+def write_csv(path: Path, columns: Columns, progress: Progress = silent, exact: bool = False) -> None:
+    """With `exact`, numbers get all the digits that it takes to read them back unchanged."""
     rows = len(next(iter(columns.values())))
-    with writing(path) as draft, draft.open("w", encoding="utf-8", newline="") as file:
+    with writing(path) as draft, draft.open("w", encoding="utf-8", errors="replace", newline="") as file:
         writer = csv.writer(file, lineterminator="\n")
-        writer.writerow(columns)
+        writer.writerow(map(guarded, columns))
         for block in chunks(rows, 5000):
-            writer.writerows(zip(*(_cells(name, v[block]) for name, v in columns.items()), strict=True))
+            cells = (_cells(name, values[block], exact) for name, values in columns.items())
+            writer.writerows(zip(*cells, strict=True))
             progress(block.stop / rows)
 
 
 def point_columns(points: Points) -> Columns:
-    names = ("x", "y", "sigma", "type", "kind", "strength", "path")
-    return {name: getattr(points, name) for name in names}
+    columns = {name: getattr(points, name) for name in FIELDS}
+    if len(points) and (points.path < 0).all():
+        del columns["path"]
+    return columns | {name: values for name, values in points.columns.items() if name not in FIELDS}
 
 
 def path_columns(paths: Paths) -> Columns:

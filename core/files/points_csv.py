@@ -1,0 +1,175 @@
+"""Tables of points, ours and napari's, also after a spreadsheet has saved them."""
+
+import contextlib
+import csv
+import io
+import itertools
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from scalescope.core.errors import InputError
+from scalescope.core.files.cells import CellError, decimal_mark, numbers, unguarded
+from scalescope.core.files.points_stored import RADII, assemble, check_names, scalars
+from scalescope.core.files.tables import Columns, point_columns
+from scalescope.core.points.model import FIELDS, Column, Points
+
+_MADE = "made_"
+_KNOWN = {*FIELDS, "index", "axis-0", "axis-1"}
+_NUMERIC = ("x", "y", "sigma", "strength", "path")
+_LEADING_LINES = 200  # that may stand above the header
+
+
+def table_columns(points: Points, napari: bool, record: bool) -> Columns:
+    columns = dict(point_columns(points))
+    if napari:
+        first = {"index": np.arange(len(points)), "axis-0": columns.pop("y"), "axis-1": columns.pop("x")}
+        # napari takes every column that starts with axis- for a coordinate.
+        columns = first | {re.sub(r"^(?=index$|axis-)", "own_", name): v for name, v in columns.items()}
+    if record:
+        for name, value in scalars(points.parameters).items():
+            columns[_MADE + name] = np.broadcast_to(np.array(value, object), len(points))
+    return columns
+
+
+@dataclass(frozen=True)
+class Header:
+    line: int  # from 0
+    separator: str
+
+
+def _name(cell: str) -> str:
+    name = unguarded(cell.strip()).lower()
+    bare = re.sub(r"^#|[(\[](px|pixels?)[)\]]$", "", name).strip().replace("σ", "sigma")
+    bare = re.sub(r"^axis[\s_–]?(?=\d$)", "axis-", bare)
+    return bare if bare in _KNOWN or bare.startswith("axis-") else name
+
+
+def find_header(head: str) -> Header | None:
+    """The line and separator that give the most known names, if they are at least two."""
+    best, found = 1, None
+    for number, line in enumerate(head.split("\n")[:_LEADING_LINES]):
+        if re.search(r"[\x00-\x08\x0e-\x1f]", line):
+            break  # a binary file may mention anything
+        if not re.search("[xXσ]|sigma", line, re.I):
+            continue
+        for separator in ",;\t| ":
+            names = {
+                _name(cell) for cell in next(csv.reader([line], delimiter=separator, skipinitialspace=True))
+            }
+            score = len(names & _KNOWN)
+            prose = separator == " " and 2 * score <= len(names) and score < 5
+            if score > best and names & {"x", "y", "sigma", "axis-0", "axis-1"} and not prose:
+                best, found = score, Header(number, separator)
+    return found
+
+
+def _rows(text: str, header: Header) -> Iterator[tuple[int, list[str]]]:
+    """From the header on, with their line numbers, without empty rows and comments."""
+    lines = itertools.islice(io.StringIO(text), header.line, None)
+    reader = csv.reader(lines, delimiter=header.separator, skipinitialspace=True)
+    line = header.line + 1
+    try:
+        for row in reader:
+            cells = [cell.strip() for cell in row]
+            if any(cells) and not (cells[0].startswith("#") and not any(cells[1:])):
+                yield line, cells
+            line = header.line + reader.line_num + 1
+    except csv.Error as error:
+        raise InputError(f"line {line}: a cell does not end; is a quote missing?") from error
+
+
+def _cells(text: str, header: Header) -> tuple[list[int], dict[str, Sequence[str]]]:
+    """The line of each point, and the cells of each column."""
+    (_, titles), *body = list(_rows(text, header)) or [(0, [])]
+    body = [(line, row) for line, row in body if row != titles]  # files joined end to end
+    names = [_name(cell) for cell in titles]
+    width = max((n + 1 for n, name in enumerate(names) if name), default=0)
+    for line, row in body:
+        cut = len(row) < width and line == body[-1][0] and not text.endswith("\n")
+        if cut or any(row[width:]):
+            cause = "is the file cut short?" if cut else "is a comma both separator and decimal mark?"
+            raise InputError(f"line {line} has {len(row)} cells, and the header {width}; {cause}")
+    columns: dict[str, Sequence[str]] = {}
+    for n, name in enumerate(names[:width]):
+        if name and name in columns:
+            raise InputError(f"line {header.line + 1}: there are two columns {name!r}")
+        cells = [row[n] if n < len(row) else "" for _, row in body]
+        if name or any(cells):
+            columns[name or f"column_{n + 1}"] = cells
+    return [line for line, _ in body], columns
+
+
+def _from_napari(columns: dict[str, Sequence[str]]) -> tuple[dict[str, str], list[str]]:
+    """Our name for each of its columns, and notes."""
+    if "shape-type" in columns:
+        raise InputError("this file holds napari's shapes, not points")
+    count = max(2, sum(name.startswith("axis-") for name in columns))
+    axes = [f"axis-{n}" for n in range(count)]
+    for axis in axes:
+        if axis not in columns:
+            raise InputError(f"there is no column {axis!r}")
+    slices = ["slice"] if count == 3 else [f"slice_{n}" for n in range(count - 2)]
+    ours = dict(zip(axes, [*slices, "y", "x"], strict=True))
+    names = {name: f"own_{name}" if name in ours.values() else name for name in columns if name != "index"}
+    notes = [f"of {count} axes the last two are taken as row and column"] if slices else []
+    return names | ours, notes
+
+
+def _text(cells: Sequence[str]) -> Column:
+    texts = {cell: unguarded(cell) for cell in set(cells)}
+    return np.array([texts[cell] for cell in cells], str)
+
+
+def _any(name: str, cells: Sequence[str], mark: str | None) -> Column:
+    """A column of unknown meaning: booleans, integers, floats or else text."""
+    if cells and all(cell.lower() in ("true", "false") for cell in cells):
+        return np.array([cell.lower() == "true" for cell in cells])
+    if cells and all(re.fullmatch(r"0|-?[1-9][0-9]{0,17}", cell) for cell in cells):
+        return np.array([int(cell) for cell in cells])
+    if not re.search(r"^(0\d+|\d{19,})$", "\n".join(cells), re.M):  # a label, such as 007
+        with contextlib.suppress(CellError):
+            return numbers(name, cells, mark)
+    return _text(cells)
+
+
+def _column(name: str, cells: Sequence[str], mark: str | None, numeric: bool) -> Column:
+    if name in ("type", "kind"):
+        return _text(cells)
+    mark = decimal_mark(cells) or mark
+    if not numeric:
+        return _any(name, cells, mark)
+    for row, cell in enumerate(cells if mark == "," and name != "path" else ()):
+        if cell.count(".") > 1 and "," not in cell:  # 123.456789 has become 123.456.789
+            raise CellError(name, row, f"{cell[:40]!r} has lost its decimal point in a spreadsheet")
+    return numbers(name, cells, mark)
+
+
+def read_table(text: str, header: Header, notes: list[str]) -> Points:
+    lines, table = _cells(text, header)
+    names = {name: name for name in table}
+    if any(name.startswith("axis-") for name in table):
+        names, more = _from_napari(table)
+        notes = notes + more
+    cells = {ours: table[name] for name, ours in names.items()}
+    check_names(cells)
+    numeric = {*_NUMERIC, next((name for name in ("sigma", *RADII) if name in cells), "sigma")}
+    evidence = [cell for name in cells if name in numeric for cell in cells[name]]
+    mark = decimal_mark(evidence)
+    if mark is None and header.separator != ";" and not any("," in cell for cell in evidence):
+        mark = "."
+    columns: dict[str, Column] = {}
+    parameters: dict[str, Any] = {}
+    try:
+        for name, column in cells.items():
+            if not name.startswith(_MADE) or len(set(column)) > 1:
+                columns[name] = _column(name, column, mark, name in numeric)
+            elif column:
+                parameters[name.removeprefix(_MADE)] = _column(name, column[:1], mark, False)[0]
+        return assemble(columns, parameters, notes)
+    except CellError as error:
+        title = next(name for name, ours in names.items() if ours == error.column)
+        raise InputError(f"line {lines[error.row]}, column {title}: {error}") from error

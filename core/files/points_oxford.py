@@ -1,0 +1,79 @@
+"""Oxford regions: ellipses a (u - x)^2 + 2 b (u - x)(v - y) + c (v - y)^2 = 1."""
+
+import csv
+import itertools
+import re
+from collections.abc import Iterator
+
+import numpy as np
+
+from scalescope.core.errors import InputError
+from scalescope.core.files.cells import CellError, decimal_mark, numbers
+from scalescope.core.files.points_stored import assemble, require
+from scalescope.core.points.model import Points
+from scalescope.core.work import Progress, chunks
+
+_RADIUS = 3  # sigmas
+_NAMES = ("x", "y", "a", "b", "c")
+_WHOLE = re.compile(r"([0-9]{1,12}|[0-9]{1,3}(?:[.,'][0-9]{3})+?)(?:[.,]0{1,2}|[.,]0{4,})?")
+
+
+def oxford_lines(points: Points, progress: Progress) -> Iterator[str]:
+    yield f"1.0\n{len(points)}\n"
+    regions = np.c_[points.x, points.y, (_RADIUS * points.sigma.astype(float)) ** -2]
+    for block in chunks(len(points), 5000):
+        for x, y, size in regions[block].tolist():
+            yield f"{x:.6f} {y:.6f} {size:.12g} 0 {size:.12g}\n"
+        progress(block.stop / len(points))
+
+
+def _words(line: str) -> list[str]:
+    if line.count(",") >= 4 and not re.search(r"[;\t|]|\d +[-\d]", line) and len(line) < 100_000:
+        words = next(csv.reader([line], skipinitialspace=True))
+    else:
+        words = re.split(r'[;|"\s]+', line)
+    return [word for word in (word.strip(", ") for word in words) if word]
+
+
+def _rows(text: str) -> Iterator[tuple[int, list[str]]]:
+    """With their line numbers, from the first that is not a title."""
+    lines = enumerate(text.split("\n"), 1)
+    rows = ((n, words) for n, line in lines if not line.startswith("#") and (words := _words(line)))
+    return itertools.dropwhile(lambda row: bool(re.search(r"[^\d\s.,eE+-]", "".join(row[1]))), rows)
+
+
+def is_oxford(head: str) -> bool:
+    if re.search(r"[\x00-\x08\x0e-\x1f]", head[:32]):
+        return False
+    rows = [words for _, words in itertools.islice(_rows(head), 3)]
+    if len(rows) < 2 or not all(len(words) == 1 and _WHOLE.fullmatch(words[0]) for words in rows[:2]):
+        return False
+    return len(rows[2]) >= 3 if len(rows) == 3 else rows[0] == ["1.0"] or rows[1] == ["0"]
+
+
+def read_oxford(text: str) -> Points:
+    _, (line, words), *rows = _rows(text)
+    stated = _WHOLE.fullmatch("".join(words))
+    if not stated or int(re.sub(r"\D", "", stated[1])) != len(rows):
+        raise InputError(f"line {line} announces {words[0]} regions, but {len(rows)} follow")
+    width = max(5, len(rows[0][1])) if rows else 5
+    for line, words in rows:
+        if len(words) != width:
+            raise InputError(f"line {line} has {len(words)} numbers instead of {width}")
+    names = [*_NAMES, *(f"descriptor_{n}" for n in range(width - 5))]
+    mark = decimal_mark(word for _, words in rows for word in words)
+    if mark is None and "," not in text:
+        mark = "."
+    try:
+        columns = {name: numbers(name, [words[n] for _, words in rows], mark) for n, name in enumerate(names)}
+        a, b, c = (columns.pop(name) for name in "abc")
+        require("a", a, np.isfinite(a) & (a > 0), "a finite number above 0")
+        require("c", c, np.isfinite(c) & (c > 0), "a finite number above 0")
+        with np.errstate(all="ignore"):
+            sigma = (a * c - b * b) ** -0.25 / _RADIUS
+        require("b", b, np.isfinite(sigma) & (sigma > 0), "that of an ellipse, for which a c > b²")
+        if b.any() or (a != c).any():
+            columns |= {"ellipse_a": a, "ellipse_b": b, "ellipse_c": c}
+        return assemble(columns | {"sigma": sigma}, {})
+    except CellError as error:
+        raise InputError(f"line {rows[error.row][0]}, column {error.column}: {error}") from error

@@ -1,0 +1,47 @@
+"""From points to a file."""
+
+import os
+from pathlib import Path
+
+from scalescope.core.files.output import format_of, writing
+from scalescope.core.files.points_csv import table_columns
+from scalescope.core.files.points_json import json_lines
+from scalescope.core.files.points_oxford import oxford_lines
+from scalescope.core.files.points_vtp import vtp_lines
+from scalescope.core.files.tables import write_csv
+from scalescope.core.points.model import JET, Points
+from scalescope.core.work import Progress, silent
+
+POINT_FORMATS = ("csv", "json", "vtp", "napari", "oxford")
+_OXFORD_EXTENSIONS = (".aff", ".haraff", ".hesaff", ".harlap", ".heslap")
+
+
+def point_format(path: Path, chosen: str | None = None) -> str:
+    """The `chosen` format, or else the extension's."""
+    if not chosen and path.suffix.lower() in _OXFORD_EXTENSIONS:
+        return "oxford"
+    return format_of(path, POINT_FORMATS, chosen)
+
+
+def save_points(
+    points: Points,
+    path: str | os.PathLike[str],
+    *,
+    format: str | None = None,
+    record: bool = False,
+    progress: Progress | None = None,
+) -> None:
+    """Write points as `csv`, `json`, `vtp`, `napari` or `oxford`; by default as the extension says.
+
+    JSON and VTP always hold `points.parameters`. CSV and napari files hold them, as constant columns
+    `made_...`, with `record` or if the points have jets. Oxford regions are circles of radius 3 sigma.
+    """
+    path, progress = Path(path), progress or silent
+    format = point_format(path, format)
+    if format in ("csv", "napari"):
+        jets = any(name.rpartition("_")[2] in JET.values() for name in points.columns)
+        write_csv(path, table_columns(points, format == "napari", record or jets), progress, exact=jets)
+        return
+    lines = {"json": json_lines, "vtp": vtp_lines, "oxford": oxford_lines}[format](points, progress)
+    with writing(path) as draft, draft.open("w", encoding="utf-8", errors="replace", newline="") as file:
+        file.writelines(lines)
