@@ -16,11 +16,12 @@ _MARKS = {
 }  # fmt: skip
 _MISSING = {"", "na", "n/a", "#n/a", "null", "nan"}
 _NOT_TEXT = re.compile(
-    r"['=+\-@\s].*|[.,]?\d[\d.,'’\s]*(e[+-]?\d+)?\s*|(inf(inity)?|nan|#?n/?a|null|true|false)\s*", re.I | re.S
+    r"['=+\-@\s].*|[.,]?\d[\d.,'\u2019\s]*(e[+-]?\d+)?\s*|(inf(inity)?|nan|#?n/?a|null|true|false)\s*",
+    re.I | re.S,
 )
 _NUMBER = {
     mark: re.compile(
-        rf"[+-]?((\d+|[1-9]\d{{0,2}}([{group}'’\s]\d{{3}})+)([{mark}]\d*)?|[{mark}]\d+)(e[+-]?\d+)?|[+-]?inf(inity)?"
+        rf"[+-]?((\d+|[1-9]\d{{0,2}}([{group}'\u2019\s]\d{{3}})+)([{mark}]\d*)?|[{mark}]\d+)(e[+-]?\d+)?|[+-]?inf(inity)?"
     )
     for mark, group in (".,", ",.")
 }
@@ -87,5 +88,7 @@ def numbers(name: str, cells: Sequence[str], mark: str | None) -> Floats:
             raise CellError(name, row, f"{cell[:40]!r} {problem}")
         if mark is None and re.search("[.,]", plain):
             raise CellError(name, row, f"{cell!r} may have decimals or thousands; save with more decimals")
-        values[row] = float(re.sub(r"[.'’\s]" if mark == "," else r"[,'’\s]", "", plain).replace(",", "."))
+        values[row] = float(
+            re.sub(r"[.'\u2019\s]" if mark == "," else r"[,'\u2019\s]", "", plain).replace(",", ".")
+        )
     return values
