@@ -8,24 +8,30 @@ import numpy as np
 
 from scalescope.core.arrays import Floats, Integers, Mask
 from scalescope.core.compiled import helper, kernel
-from scalescope.core.paths.curve import Box, depth, project
+from scalescope.core.paths.curve import Box, depth, dot, project
 from scalescope.core.paths.follower import (
     COLUMNS,
+    EVENT,
+    FIRMNESS,
     MOST_VERTICES,
     ON_FACE,
     ORDINARY,
+    T,
+    X,
+    Y,
     follow,
     is_firm,
     write_vertex,
 )
 from scalescope.core.paths.registry import Registry, empty_registry, is_known, register
 from scalescope.core.paths.seeds import SEED_COLUMNS, scan_level, seed_scratch
-from scalescope.core.space.field import OCTAVE, Field, scratch
+from scalescope.core.space.field import OCTAVE, Field, profile_at, scratch
 from scalescope.core.space.noise import Noise
 
 LEVELS_AN_OCTAVE = 4
 _TILE_CELLS = 256  # of the finest grid. Tiles do not depend on the cores, so neither do the results.
 _ON_CURVE = 2e-3
+_TAIL = 0.05  # of a path's greatest firmness
 _LONGEST_PATH = 2 * MOST_VERTICES + 1
 
 Tile = tuple[float, float, float, float]  # top, bottom, left, right, as fractions of the image
@@ -128,12 +134,34 @@ def trace_tile(field: Field, noise: Noise, box: Box, tile: Tile) -> Traced:
     return Traced(registry.vertices[:used].copy(), ends[:paths], seeds[:paths, :6].copy())
 
 
+@helper
+def _adds_only_a_tail(field: Field, registry: Registry, start: int, end: int) -> bool:
+    """A seed on a faint tail can lie beyond the end of an earlier trace of its path."""
+    v, firmest = registry.vertices, 0.0
+    for i in range(start, end):
+        firmest = max(firmest, v[i, FIRMNESS])
+    checked = False
+    for i in range(start + 1, end - 1):
+        if v[i, FIRMNESS] > _TAIL * firmest or v[i, EVENT] != ORDINARY:
+            a, b, length = v[i - 1], v[i + 1], profile_at(field, field.lengths, v[i, T])
+            along = (b[X] - a[X]) / length, (b[Y] - a[Y]) / length, b[T] - a[T]
+            span = math.sqrt(dot(along, along))
+            tangent = along[0] / span, along[1] / span, along[2] / span
+            if not is_known(field, registry, (v[i, X], v[i, Y], v[i, T]), tangent, _ON_CURVE):
+                return False
+            checked = True
+    return checked
+
+
 @kernel
 def _mark_first_finds(field: Field, registry: Registry, ends: Integers, origins: Floats, keep: Mask) -> None:
     start = 0
     for path in range(len(ends)):
         o = origins[path]
-        keep[path] = not is_known(field, registry, (o[0], o[1], o[2]), (o[3], o[4], o[5]), _ON_CURVE)
+        keep[path] = not (
+            is_known(field, registry, (o[0], o[1], o[2]), (o[3], o[4], o[5]), _ON_CURVE)
+            or _adds_only_a_tail(field, registry, start, ends[path])
+        )
         if keep[path]:
             register(field, registry, start, ends[path])
         start = ends[path]

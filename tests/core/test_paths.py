@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from cosine_truth import Series, places
-from patterns import noise, photograph
+from patterns import blobs, noise, photograph
 from scipy.spatial import KDTree
 
 from scalescope.core import InputError, ScaleSpace, find_points, trace_paths
@@ -120,3 +120,11 @@ def test_subsets_keep_their_paths(space):
 def test_bad_requests_are_refused(space, arguments, named):
     with pytest.raises(InputError, match=named):
         find_points(space, **arguments)
+
+
+def test_a_path_with_a_faint_tail_is_traced_once():
+    heights = {(40, 48): 1.0, (28, 44): 0.5, (72, 50): 0.8, (83, 56): 0.45}
+    image = sum(height * blobs((96, 112), [centre], 3) for centre, height in heights.items())
+    points = find_points(ScaleSpace(image, 0.75, sigma_max=24))
+    assert not KDTree(places(points)).query_pairs(0.01)
+    assert np.count_nonzero(points.sigma > 20) == 1
