@@ -44,7 +44,10 @@ def decoded(data: bytes) -> tuple[str, bool]:
     try:
         text, guessed = data.decode(encoding or "utf-8", "replace" if encoding else "strict"), False
     except UnicodeDecodeError:
-        text, guessed = data.decode("cp1252", "replace"), True
+        text = data.decode(errors="replace")
+        # Legacy text is hardly ever valid UTF-8, so mostly valid text is UTF-8 with a stray byte.
+        if guessed := 2 * text.count("\ufffd") >= len(re.findall(r"[^\x00-\x7f]", text)):
+            text = data.decode("cp1252", "replace")
     return re.sub(r"\r+\n?", "\n", text.lstrip("\ufeff").rstrip("\x1a")), guessed
 
 

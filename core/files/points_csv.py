@@ -20,6 +20,7 @@ from scalescope.core.points.model import FIELDS, Column, Points
 _MADE = "made_"
 _KNOWN = {*FIELDS, "index", "axis-0", "axis-1"}
 _NUMERIC = ("x", "y", "sigma", "strength", "path")
+_END = "\ud800"  # which no decoded text holds
 _LEADING_LINES = 200  # that may stand above the header
 
 
@@ -69,17 +70,21 @@ def find_header(head: str) -> Header | None:
 
 def _rows(text: str, header: Header) -> Iterator[tuple[int, list[str]]]:
     """From the header on, with their line numbers, without empty rows and comments."""
-    lines = itertools.islice(io.StringIO(text), header.line, None)
+    # An open quote swallows all that follows, so a last line shows whether there was one.
+    lines = itertools.chain(itertools.islice(io.StringIO(text), header.line, None), [_END])
     reader = csv.reader(lines, delimiter=header.separator, skipinitialspace=True)
     line = header.line + 1
-    try:
+    with contextlib.suppress(csv.Error):
         for row in reader:
+            if row == [_END]:
+                return
+            if row and row[-1].endswith(_END):
+                break
             cells = [cell.strip() for cell in row]
             if any(cells) and not (cells[0].startswith("#") and not any(cells[1:])):
                 yield line, cells
             line = header.line + reader.line_num + 1
-    except csv.Error as error:
-        raise InputError(f"line {line}: a cell does not end; is a quote missing?") from error
+    raise InputError(f"line {line}: a cell does not end; is a quote missing?")
 
 
 def _cells(text: str, header: Header) -> tuple[list[int], dict[str, Sequence[str]]]:
@@ -132,7 +137,9 @@ def _any(name: str, cells: Sequence[str], mark: str | None) -> Column:
         return np.array([int(cell) for cell in cells])
     if not re.search(r"^(0\d+|\d{19,})$", "\n".join(cells), re.M):  # a label, such as 007
         with contextlib.suppress(CellError):
-            return numbers(name, cells, mark)
+            values = numbers(name, cells, mark)
+            whole = cells and all(re.fullmatch(rf"-?[^-{mark or '.'}a-zA-Z]{{1,15}}", cell) for cell in cells)
+            return values.astype(int) if whole else values  # whole, with separators of thousands
     return _text(cells)
 
 
@@ -154,6 +161,9 @@ def read_table(text: str, header: Header, notes: list[str]) -> Points:
     if any(name.startswith("axis-") for name in table):
         names, more = _from_napari(table)
         notes = notes + more
+        for line, cell in zip(lines, table.get("index", ()), strict=False):
+            if cell[:1].isalpha():  # such as a row of totals
+                raise InputError(f"line {line}, column index: {cell[:40]!r} is not a number")
     cells = {ours: table[name] for name, ours in names.items()}
     check_names(cells)
     numeric = {*_NUMERIC, next((name for name in ("sigma", *RADII) if name in cells), "sigma")}

@@ -104,7 +104,7 @@ def read_vtp(data: bytes) -> Points:
         TypeError,
         LookupError,
         SyntaxError,
-        OverflowError,
+        ArithmeticError,
         zlib.error,
         lzma.LZMAError,
     ) as error:

@@ -141,6 +141,11 @@ def test_napari_files_from_elsewhere():
     assert (found.sigma[0], found.path[0]) == (1, -1) and "no sigma" in found.parameters["note"]
 
 
+def test_a_guessed_code_page_is_noted_and_a_stray_byte_spoils_nothing_else():
+    assert "Windows-1252" in read("x,y,sigma,a\n1,2,3,é\n".encode("cp1252")).parameters["note"]
+    assert read("x,y,a,b\n1,2,déjà,".encode() + b"\xe9\n").columns["a"][0] == "déjà"
+
+
 def test_points_come_strongest_first():
     assert_array_equal(read("x,y,sigma,strength\n1,0,1,\n2,0,1,3\n3,0,1,4\n4,0,1,3\n").x, [3, 2, 4, 1])
 
@@ -225,6 +230,9 @@ def test_damaged_bytes_give_points_or_a_message(format, random):
         ("x;y;sigma\n1,234;2;3\n", "line 2, column x: '1,234' may have decimals or thousands"),
         ("x;y;sigma\n1,5;2;3\n1.5;2;3\n", "line 3, column x: '1.5' has another decimal mark"),
         ("x;y;sigma\n123.456.789;2;3\n", "lost its decimal point"),
+        ('x,y,label\n1,2,"a\n3,4,b\n', "line 2: a cell does not end"),
+        ("index,axis-0,axis-1\n0,1,2\nTotal,1,2\n", "line 3, column index: 'Total'"),
+        (sample("vtp").decode().replace("Float64", "S0"), "damaged VTP"),
         ("x,y,X\n1,2,3\n", "two columns 'x'"),
         ("x,sigma\n1,2\n", "no column 'y'"),
         ("x,y,type,kind,strength\n", "no column 'sigma'"),
