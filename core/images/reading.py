@@ -1,61 +1,94 @@
 """From a file to the grey image that a scale space starts from."""
 
-import io
+import numbers
 import os
-from dataclasses import KW_ONLY, dataclass
-from typing import Any
+from dataclasses import KW_ONLY, dataclass, replace
 
 import numpy as np
-import PIL.Image
-import tifffile
 
 from scalescope.core.arrays import Floats
-from scalescope.core.errors import InputError
+from scalescope.core.errors import HasHoles, naming
+from scalescope.core.images.channels import mix, mixtures
+from scalescope.core.images.formats import decode
+from scalescope.core.images.holes import fill_holes
 from scalescope.core.images.options import ImageOptions
-from scalescope.core.images.pixels import as_floats, as_image
+from scalescope.core.images.pixels import check_shape, describe_holes
 from scalescope.core.images.source import Source
 
-_LUMINANCE = np.array([0.2125, 0.7154, 0.0721])  # ITU-R BT.709, as in scikit-image
+_DEFAULTS = ImageOptions()
+
+# For each EXIF orientation: whether to transpose, and then the steps along rows and columns.
+_UPRIGHT = {
+    2: (False, 1, -1),
+    3: (False, -1, -1),
+    4: (False, -1, 1),
+    5: (True, 1, 1),
+    6: (True, 1, -1),
+    7: (True, -1, -1),
+    8: (True, -1, 1),
+}
 
 
 @dataclass(frozen=True, eq=False)
 class Image:
     pixels: Floats
-    bits: int  # of each sample in the file
+    bits: int  # of the type that holds each sample of the file
     _: KW_ONLY
-    notes: tuple[str, ...] = ()
-    spacing: tuple[float, float] | None = None
+    notes: tuple[str, ...] = ()  # the defaults that were taken, such as "page 1 of 3"
+    spacing: tuple[float, float] | None = None  # mm a pixel along x and y
     pages: int = 1
-    channels: tuple[str, ...] = ()
-    full_scale: float = 1.0
+    channels: tuple[str, ...] = ()  # those that can be chosen, the default first; none for plain grey
+    full_scale: float = 1.0  # what the stored values were divided by
 
 
-def _decode(data: bytes) -> np.ndarray[Any, Any]:
-    if data.startswith(b"\x93NUMPY"):
-        return np.asarray(np.load(io.BytesIO(data), allow_pickle=False))
-    if data.startswith((b"II*\0", b"MM\0*")):
-        return tifffile.imread(io.BytesIO(data), key=0)
-    with PIL.Image.open(io.BytesIO(data)) as image:
-        return np.asarray(image if image.mode in ("L", "I;16", "F", "1") else image.convert("RGB"))
+def read_image(source: Source, options: ImageOptions = _DEFAULTS, *, keep_holes: bool = False) -> Image:
+    """NaN and infinite pixels are filled if the options say so, or else raise `HasHoles` unless kept."""
+    with naming(source.label):
+        decoded = decode(source.data, options.page or 1)
+        code = int(decoded.orientation) if isinstance(decoded.orientation, numbers.Integral) else 1
+        transposed, down, across = _UPRIGHT.get(code, (False, 1, 1))
+        samples, spacing = decoded.samples, decoded.spacing
+        if transposed:
+            samples, spacing = samples.swapaxes(0, 1), spacing and (spacing[1], spacing[0])
+        check_shape(samples[..., 0])
+        pixels, notes = mix(
+            replace(decoded, samples=samples[::down, ::across]), options.channel, options.matte
+        )
+        if options.page is None and decoded.pages > 1:
+            notes.insert(0, f"page 1 of {decoded.pages}")
+        if holes := describe_holes(pixels):
+            if options.fill or not (keep_holes or np.isfinite(pixels).any()):
+                pixels = fill_holes(pixels)  # which says so if there is nothing to fill from
+                notes.append(f"{holes}, and were filled")
+            elif not keep_holes:
+                raise HasHoles(f"{holes}; --fill fills them from their neighbours")
+    return Image(
+        pixels,
+        8 * samples.itemsize,
+        notes=tuple(notes),
+        spacing=spacing,
+        pages=decoded.pages,
+        channels=tuple(mixtures(decoded)) if samples.shape[2] > 1 else (),
+        full_scale=decoded.full_scale,
+    )
 
 
-def read_image(source: Source, options: ImageOptions = ImageOptions(), *, keep_holes: bool = False) -> Image:
-    try:
-        samples = _decode(source.data)
-        pixels = as_floats(samples)
-        if pixels.ndim == 3 and pixels.shape[2] in (3, 4):
-            pixels = pixels[..., :3] @ _LUMINANCE
-        return Image(as_image(pixels), 8 * samples.itemsize)
-    except PIL.UnidentifiedImageError:
-        raise InputError(f"{source.label}: not an image in a known format") from None
-    except (ValueError, OSError) as error:
-        raise InputError(f"{source.label}: {error}") from error
-
-
-def load_image(path: str | os.PathLike[str]) -> Floats:
+def load_image(
+    path: str | os.PathLike[str],
+    *,
+    page: int | None = None,
+    channel: str | int = ImageOptions.channel,
+    matte: str = ImageOptions.matte,
+    fill: bool = ImageOptions.fill,
+) -> Floats:
     """Read an image as a 2D array of floats. Raises `InputError`, which names the file and the cause.
 
-    Integer pixels are divided by their type's maximum, floats keep their values, and colour becomes
-    luminance.
+    Integer pixels are divided by their type's maximum, and floats keep their values. `page` counts from 1.
+    `channel` is a number from 1 or a name such as "red"; without it, colour becomes luminance. Transparent
+    pixels are composited on the colour `matte`. `fill` replaces NaN and infinite pixels smoothly.
     """
-    return read_image(Source.from_file(path)).pixels
+    source = Source.from_file(path)
+    with naming(source.label):
+        name = str(channel) if isinstance(channel, numbers.Integral | int) else channel
+        options = ImageOptions(page, name, matte, fill)
+    return read_image(source, options).pixels

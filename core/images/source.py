@@ -9,7 +9,31 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import ArrayLike
 
-from scalescope.core.errors import InputError
+from scalescope.core.errors import InputError, naming
+from scalescope.core.images.formats import HEAD, UNKNOWN, decoding, image_format
+from scalescope.core.images.limits import MAX_BYTES
+from scalescope.core.images.npy import read_header
+from scalescope.core.volumes.formats import volume_format
+
+_LARGE = 200_000_000  # bytes: from here on, reading a file takes long enough to look at its start first
+
+
+def _screen(path: Path) -> None:
+    """Refuse a large file that cannot be used, without reading it whole."""
+    if path.is_char_device():
+        raise InputError("a device is not an image")
+    if (size := path.stat().st_size) < _LARGE:
+        return
+    with path.open("rb") as file:
+        head = file.read(HEAD)
+        file.seek(0)
+        if (format := image_format(head) or volume_format(head)) is None:
+            raise InputError(UNKNOWN)
+        if format == "NPY":
+            with decoding(format):
+                read_header(file)
+    if size > MAX_BYTES:
+        raise InputError(f"a file of {size / 1e9:.1f} GB is above the limit of {MAX_BYTES / 1e9:g} GB")
 
 
 @dataclass(frozen=True)
@@ -33,6 +57,8 @@ class Source:
     def from_file(cls, name: str | os.PathLike[str]) -> "Source":
         path = Path(name)
         try:
+            with naming(path):
+                _screen(path)
             return cls(path.name, path.read_bytes(), path)
         except FileNotFoundError:
             raise InputError(f"{path}: no such file") from None

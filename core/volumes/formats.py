@@ -2,6 +2,7 @@
 
 import io
 import json
+import math
 import re
 from collections.abc import Callable
 from typing import Any
@@ -10,6 +11,9 @@ import numpy as np
 import tifffile
 
 from scalescope.core.errors import InputError
+from scalescope.core.images.formats import decoding, image_format
+from scalescope.core.images.limits import check_samples, check_size
+from scalescope.core.images.npy import read_array, read_header
 from scalescope.core.volumes.mathematica import parse_nested_list
 from scalescope.core.volumes.stored import VERSION_KEY, Array, Stored
 from scalescope.core.volumes.vti import read_vti
@@ -24,7 +28,7 @@ _SIGNATURES = {
 }
 
 
-def _format(data: bytes) -> str | None:
+def volume_format(data: bytes) -> str | None:
     head = data[:4096]
     return next((name for name, start in _SIGNATURES.items() if re.match(start, head, re.DOTALL)), None)
 
@@ -36,17 +40,14 @@ def _tiff_notes(tiff: tifffile.TiffFile) -> dict[str, Any]:
 
 def holds_volume(data: bytes) -> bool:
     """Whether the file cannot be meant as one image. Only headers are read."""
-    format = _format(data)
-    if format == "NPY":
-        shape = re.search(rb"'shape': *\(\d+, *\d+, *(\d+),? *\)", data[:4096])
-        return shape is not None and int(shape[1]) not in (1, 3, 4)
+    format = volume_format(data)
     if format == "TIFF":
         try:
-            with tifffile.TiffFile(io.BytesIO(data)) as tiff:
+            with decoding(format), tifffile.TiffFile(io.BytesIO(data)) as tiff:
                 return bool(_tiff_notes(tiff))
-        except Exception:  # reading it as an image says what is wrong
+        except InputError:  # reading it as an image says what is wrong
             return False
-    return format is not None
+    return format is not None and image_format(data) is None
 
 
 def _from_variables(variables: dict[str, Array]) -> Stored:
@@ -69,27 +70,37 @@ def _from_variables(variables: dict[str, Array]) -> Stored:
 
 def _read_npz(data: bytes) -> Stored:
     with np.load(io.BytesIO(data), allow_pickle=False) as archive:
-        return _from_variables({name: np.asarray(archive[name]) for name in archive})
+        total = 0
+        members = [name for name in archive.zip.namelist() if name.endswith(".npy")]
+        for member in members:
+            with archive.zip.open(member) as file:
+                shape, _, dtype = read_header(file)
+            total += math.prod(shape) * -(-dtype.itemsize // 8)  # a long string counts as many samples
+        check_samples([total])
+        return _from_variables({name.removesuffix(".npy"): archive[name] for name in members})
 
 
 def _read_mat(data: bytes) -> Stored:
-    from scipy.io import loadmat  # late, since it is slow to import and images do not need it
+    from scipy.io import loadmat, whosmat  # late, since it is slow to import and images do not need it
 
     if data.startswith(b"MATLAB 7.3"):
         raise InputError("cannot read MAT files of version 7.3; save it as version 5 or 7")
+    check_samples([sum(math.prod(map(int, shape)) for _, shape, _ in whosmat(io.BytesIO(data)))])
     variables = {name: a for name, a in loadmat(io.BytesIO(data)).items() if isinstance(a, np.ndarray)}
     return _from_variables({name: a for name, a in variables.items() if not name.startswith("__")})
 
 
 def _read_tiff(data: bytes) -> Stored:
-    with tifffile.TiffFile(io.BytesIO(data)) as tiff:
+    with tifffile.TiffFile(io.BytesIO(data), _multifile=False) as tiff:
+        check_size(tiff.pages.first.imagewidth, tiff.pages.first.imagelength)
+        check_samples([sum(series.size for series in tiff.series)])
         # A stack that was written page by page has a series for each.
         samples = tiff.asarray() if len(tiff.series) == 1 else np.stack([p.asarray() for p in tiff.pages])
         return Stored(samples, _tiff_notes(tiff), paged=len(tiff.pages) > 1)
 
 
 _READERS: dict[str, Callable[[bytes], Stored]] = {
-    "NPY": lambda data: Stored(np.load(io.BytesIO(data), allow_pickle=False), {}),
+    "NPY": lambda data: Stored(read_array(data).copy(), {}),
     "NPZ": _read_npz,
     "TIFF": _read_tiff,
     "MAT": _read_mat,
@@ -99,14 +110,10 @@ _READERS: dict[str, Callable[[bytes], Stored]] = {
 
 
 def decode(data: bytes) -> Stored:
-    if (format := _format(data)) is None:
+    if (format := volume_format(data)) is None:
         raise InputError("not a volume in a known format (NPY, NPZ, TIFF, VTI, MAT or a Mathematica list)")
-    try:
+    with decoding(format):
         stored = _READERS[format](data)
-    except (InputError, MemoryError):
-        raise
-    except Exception as error:  # each library has its own errors for a damaged file
-        raise InputError(f"cannot read this {format} file: {error}") from error
     if stored.samples.ndim != 3:
         raise InputError(f"a volume must be a 3D array, not one of shape {stored.samples.shape}")
     return stored

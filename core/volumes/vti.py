@@ -13,11 +13,12 @@ import numpy as np
 
 from scalescope.core.arrays import Floats
 from scalescope.core.errors import InputError
+from scalescope.core.images.limits import check_samples
 from scalescope.core.volumes.stored import VERSION_KEY, Array, Stored
 
-_DECOMPRESSORS: dict[str, Callable[[bytes], bytes]] = {
-    "vtkZLibDataCompressor": zlib.decompress,
-    "vtkLZMADataCompressor": lzma.decompress,
+_DECOMPRESSORS: dict[str, Callable[[], Any]] = {
+    "vtkZLibDataCompressor": zlib.decompressobj,
+    "vtkLZMADataCompressor": lzma.LZMADecompressor,
 }
 
 
@@ -59,7 +60,11 @@ class _Document:
         sizes = np.frombuffer(block, word, count, 3 * word.itemsize).tolist()
         ends = np.cumsum([(3 + count) * word.itemsize, *sizes])
         parts = (bytes(block[end - size : end]) for size, end in zip(sizes, ends[1:], strict=True))
-        return np.frombuffer(b"".join(map(_DECOMPRESSORS[compressor], parts)), dtype)
+        # No part is unpacked beyond the size that the header gives them all.
+        longest = max(1, int(np.frombuffer(block, word, 2)[1]))
+        check_samples([count * longest // dtype.itemsize])
+        unpacked = (_DECOMPRESSORS[compressor]().decompress(part, longest) for part in parts)
+        return np.frombuffer(b"".join(unpacked), dtype)
 
 
 def read_vti(data: bytes) -> Stored:
@@ -80,6 +85,7 @@ def read_vti(data: bytes) -> Stored:
             if arrays:
                 active = next((a for a in arrays if a.get("Name") == group.get("Scalars")), arrays[0])
                 shape = [extent[n + 1] - extent[n] + extra for n in (4, 2, 0)]
+                check_samples(shape)
                 return Stored(document.values(active).reshape(shape), notes, paged=True)
     raise InputError("the image data has no array of scalars")
 

@@ -165,7 +165,7 @@ def test_formats_are_known_by_content(tmp_path, name):
         WRITERS[name](file)
     np.testing.assert_array_equal(read(path).levels, LEVELS)
     recipe = Recipe(Source.from_file(path))
-    if name.startswith("tiff"):
+    if name.startswith(("tiff", "npy")):
         assert not recipe.is_volume
     else:
         with pytest.raises(InputError, match=r"volume: .*give --scales.*Import volume"):
@@ -198,7 +198,7 @@ def test_scales_and_their_units(tmp_path):
         (LEVELS[0], "1:8", "3D array"),
         (LEVELS * np.nan, "1:8", "NaN"),
         (LEVELS * 1j, "1:8", "real numbers"),
-        (LEVELS.astype(object), "1:8", "allow_pickle"),
+        (LEVELS.astype(object), "1:8", "pickled"),
     ],
 )
 def test_bad_input_names_the_file_and_the_cause(tmp_path, levels, scales, cause):
