@@ -28,7 +28,8 @@ def _open(data: bytes) -> Any:
         implicit, little = dataset.original_encoding
         explicit = uid.ExplicitVRLittleEndian if little else uid.ExplicitVRBigEndian
         dataset.file_meta.TransferSyntaxUID = uid.ImplicitVRLittleEndian if implicit else explicit
-    if not any(name in dataset for name in ("PixelData", "FloatPixelData", "DoubleFloatPixelData")):
+    kinds = ("PixelData", "FloatPixelData", "DoubleFloatPixelData")
+    if "Columns" not in dataset or not any(name in dataset for name in kinds):
         raise InputError("this DICOM file is truncated, or holds no image")
     return dataset
 
