@@ -9,7 +9,7 @@ from .paths.hierarchy import build_hierarchy as build_hierarchy
 from .paths.model import Path as Path
 from .paths.model import Paths as Paths
 from .paths.tracing import trace_paths as trace_paths
-from .points.detectors import find_points as find_points
+from .points.finding import find_points as find_points
 from .points.model import Points as Points
 from .points.stability import top_point_covariance as top_point_covariance
 from .space.scale_space import ScaleSpace as ScaleSpace

@@ -18,7 +18,8 @@ def naming(subject: object) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        raise type(error)(f"{subject}: {error}") from error
+        error.args = (f"{subject}: {error}",)
+        raise
 
 
 def explain(error: BaseException) -> str:
@@ -26,5 +27,5 @@ def explain(error: BaseException) -> str:
     if isinstance(error, InputError):
         return str(error)
     if isinstance(error, MemoryError):
-        return "there is not enough memory for this; raise sigma-min, or use a smaller image"
+        return "there is not enough memory for this; crop or reduce the image, or raise sigma-min"
     return f"an unexpected error, which is a fault of ScaleScope: {type(error).__name__}: {error}"

@@ -35,10 +35,13 @@ class Driver:
         return self.window.banner.label.text() if self.window.banner.isVisible() else ""
 
     def close(self):
+        if self.window is None:
+            return
         for dialog in self.window.findChildren(QDialog):
             dialog.close()
         self.window.leave()
         self.window.deleteLater()
+        self.window = self.canvas = None
 
     def until(self, condition):
         self.qtbot.waitUntil(lambda: bool(condition()), timeout=PATIENCE)

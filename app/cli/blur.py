@@ -2,8 +2,7 @@
 
 import argparse
 
-from scalescope.app.cli import flags
-from scalescope.core.files.output import check_output, format_of
+from scalescope.app.cli import flags, inputs
 from scalescope.core.images.writing import IMAGE_FORMATS, write_image
 
 
@@ -20,10 +19,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    recipe = flags.recipe_for(arguments.input, arguments)
-    check_output(arguments.output, [arguments.input])
-    format = format_of(arguments.output, IMAGE_FORMATS, arguments.format)
-    image = recipe.read()
+    format = inputs.output_format(arguments, IMAGE_FORMATS)
+    _, image, space = inputs.read_input(arguments)
     low, high = float(image.pixels.min()), float(image.pixels.max())
     span = (0.0, 1.0) if low >= 0 and high <= 1 else (low, high)
-    write_image(arguments.output, recipe.build(image).slice(arguments.sigma), format, span, image.bits)
+    write_image(arguments.output, space.slice(arguments.sigma), format, span, image.bits)

@@ -1,20 +1,22 @@
 """Flags that commands share, most of them derived from declared parameters."""
 
 import argparse
-import dataclasses
 from collections.abc import Callable, Collection, Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import Any
 
 from scalescope.core.images.noise import AddedNoise
+from scalescope.core.images.options import ImageOptions
 from scalescope.core.parameters import Spec, specs
+from scalescope.core.space.region import Region
 from scalescope.core.space.settings import SpaceSettings
 from scalescope.core.volumes.settings import VolumeSettings
 
-if TYPE_CHECKING:
-    from scalescope.core.space.recipe import Recipe
-
-T = TypeVar("T")
+_RECIPE = {
+    "scale space": (SpaceSettings, AddedNoise),
+    "reading the image": (ImageOptions, Region),
+    "ready-made volume as input": (VolumeSettings,),
+}
 _TYPES: dict[str, Callable[[str], Any]] = {"number": float, "integer": int}
 _METAVARS = {"number": "X", "integer": "N", "colour": "#RRGGBB", "text": "TEXT"}
 
@@ -53,25 +55,22 @@ def add_parameters(parser: Any, owner: type, flags: Mapping[str, str] | None = N
         )
 
 
-def applied(arguments: argparse.Namespace, base: T) -> T:
-    """`base` with the flags that were given for its parameters."""
-    prefix = f"{type(base).__name__}."
-    given = {
-        key.removeprefix(prefix): value for key, value in vars(arguments).items() if key.startswith(prefix)
-    }
-    return dataclasses.replace(base, **given)  # type: ignore[type-var]
-
-
 def add_space(parser: argparse.ArgumentParser) -> None:
-    group = parser.add_argument_group("scale space")
-    for owner in (SpaceSettings, AddedNoise):
-        add_parameters(group, owner)
-    add_parameters(parser.add_argument_group("ready-made volume as input"), VolumeSettings)
+    for title, owners in _RECIPE.items():
+        group = parser.add_argument_group(title)
+        for owner in owners:
+            add_parameters(group, owner)
 
 
-def given(arguments: argparse.Namespace) -> dict[str, Any]:
-    """The flags of declared parameters that were given, by the parameter's name."""
-    return {key.partition(".")[2]: value for key, value in vars(arguments).items() if "." in key}
+def given(arguments: argparse.Namespace, *owners: type) -> dict[str, Any]:
+    """The given flags of these owners' parameters, or of all declared ones, by the parameter's name."""
+    names = [owner.__name__ for owner in owners]
+    keys = ((*key.split("."), value) for key, value in vars(arguments).items() if "." in key)
+    return {name: value for owner, name, value in keys if owner in names or not owners}
+
+
+def given_for_recipe(arguments: argparse.Namespace) -> dict[str, Any]:
+    return given(arguments, *(owner for owners in _RECIPE.values() for owner in owners))
 
 
 def add_files(parser: argparse.ArgumentParser, formats: Collection[str], subject: str = "IMAGE") -> None:
@@ -82,20 +81,3 @@ def add_files(parser: argparse.ArgumentParser, formats: Collection[str], subject
 def add_output(parser: argparse.ArgumentParser, formats: Collection[str]) -> None:
     parser.add_argument("-o", "--output", metavar="OUT", type=Path, required=True, help="The file to write.")
     parser.add_argument("--format", help=f"One of {', '.join(formats)}. Default: the output's extension.")
-
-
-def recipe_for(path: Path, arguments: argparse.Namespace) -> "Recipe":
-    from scalescope.core.images.source import Source
-    from scalescope.core.space.recipe import Recipe
-
-    recipe = Recipe(Source.from_file(path), volume=applied(arguments, VolumeSettings()))
-    return with_flags(recipe.unclipped(), arguments)
-
-
-def with_flags(recipe: "Recipe", arguments: argparse.Namespace) -> "Recipe":
-    return dataclasses.replace(
-        recipe,
-        settings=applied(arguments, recipe.settings),
-        noise=applied(arguments, recipe.noise),
-        volume=applied(arguments, recipe.volume),
-    )

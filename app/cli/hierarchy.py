@@ -2,9 +2,8 @@
 
 import argparse
 
-from scalescope.app.cli import flags
+from scalescope.app.cli import flags, inputs
 from scalescope.app.cli.progress import progress_bar
-from scalescope.core.files.output import check_output, format_of
 from scalescope.core.files.tree import TREE_FORMATS, write_hierarchy
 from scalescope.core.paths.hierarchy import build_hierarchy
 
@@ -15,10 +14,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    recipe = flags.recipe_for(arguments.input, arguments)
-    check_output(arguments.output, [arguments.input])
-    format = format_of(arguments.output, TREE_FORMATS, arguments.format)
-    space = recipe.build()
+    format = inputs.output_format(arguments, TREE_FORMATS)
+    space = inputs.read_input(arguments).space
     with progress_bar("Building the hierarchy") as progress:
         hierarchy = build_hierarchy(space, progress=progress)
     write_hierarchy(arguments.output, hierarchy, format)

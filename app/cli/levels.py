@@ -2,9 +2,8 @@
 
 import argparse
 
-from scalescope.app.cli import flags
+from scalescope.app.cli import flags, inputs
 from scalescope.app.cli.progress import progress_bar
-from scalescope.core.files.output import check_output, format_of
 from scalescope.core.levels.expression import HELP
 from scalescope.core.levels.meeting import find_level_set
 
@@ -28,10 +27,8 @@ def run(arguments: argparse.Namespace) -> None:
     from scalescope.viz.content.spaces import extent_of
     from scalescope.viz.export.meshes import level_set_formats, write_level_set
 
-    recipe = flags.recipe_for(arguments.input, arguments)
-    check_output(arguments.output, [arguments.input])
-    format = format_of(arguments.output, level_set_formats(len(arguments.where)), arguments.format)
-    space = recipe.build()
+    format = inputs.output_format(arguments, level_set_formats(len(arguments.where)))
+    space = inputs.read_input(arguments).space
     with progress_bar("Searching") as progress:
         found = find_level_set(space, *arguments.where, detail=arguments.detail, progress=progress)
     write_level_set(arguments.output, format, found, extent_of(space))

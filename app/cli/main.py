@@ -1,7 +1,10 @@
 """The `scalescope` command."""
 
 import argparse
+import contextlib
 import importlib
+import logging
+import signal
 import sys
 from collections.abc import Sequence
 from typing import NoReturn
@@ -55,6 +58,11 @@ def main(arguments: Sequence[str] | None = None) -> int:
         parser = _Parser(f"scalescope {name}", description=summary, allow_abbrev=False)
     else:
         name, parser = "window", _window_parser()
+    with contextlib.suppress(ValueError):  # which any thread but the main one gets
+        signal.signal(signal.SIGTERM, signal.default_int_handler)
+    notes = logging.StreamHandler()
+    notes.setFormatter(logging.Formatter(f"{parser.prog}: note: %(message)s"))
+    logging.getLogger("scalescope").handlers = [notes]
     try:
         command = importlib.import_module(f"scalescope.app.cli.{name}")
         command.add_arguments(parser)

@@ -2,9 +2,9 @@
 
 import argparse
 
-from scalescope.app.cli import flags
+from scalescope.app.cli import flags, inputs
 from scalescope.app.cli.progress import progress_bar
-from scalescope.core.files.output import check_output, format_of
+from scalescope.core.files.provenance import millimetres
 from scalescope.core.files.tables import PATH_FORMATS, path_columns, write_csv
 from scalescope.core.parameters import Spec
 from scalescope.core.paths.tracing import trace_paths
@@ -19,14 +19,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    recipe, count = flags.recipe_for(arguments.input, arguments), _COUNT.check("count", arguments.count)
-    check_output(arguments.output, [arguments.input])
-    format = format_of(arguments.output, PATH_FORMATS, arguments.format)
-    space = recipe.build()
+    count = _COUNT.check("count", arguments.count)
+    format = inputs.output_format(arguments, PATH_FORMATS)
+    _, image, space = inputs.read_input(arguments)
     with progress_bar("Tracing critical paths") as progress:
         paths = trace_paths(space, progress=progress)[:count]
     if format == "csv":
-        write_csv(arguments.output, path_columns(paths))
+        write_csv(arguments.output, {**path_columns(paths), **millimetres(paths, image)})
     else:
         from scalescope.viz.content.spaces import extent_of
         from scalescope.viz.export.meshes import write_paths

@@ -8,9 +8,10 @@ from scalescope.app.cli import flags
 from scalescope.app.cli.progress import progress_bar
 from scalescope.app.system import render_problem
 from scalescope.core.errors import InputError
+from scalescope.core.space.recipe import recipe_parameters
 from scalescope.viz.export.settings import RENDER_FORMATS, Movie, Shot, parse_size
 from scalescope.viz.scene.camera import VIEWS, Camera
-from scalescope.viz.scene.model import SHOW_NAMES, Filter, Scene, View, recipe_parameters
+from scalescope.viz.scene.model import SHOW_NAMES, Filter, Scene, View
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -2,9 +2,8 @@
 
 import argparse
 
-from scalescope.app.cli import flags
+from scalescope.app.cli import flags, inputs
 from scalescope.app.cli.progress import progress_bar
-from scalescope.core.files.output import check_output, format_of
 from scalescope.core.volumes.writing import VOLUME_FORMATS, save_volume
 
 
@@ -21,10 +20,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    recipe = flags.recipe_for(arguments.input, arguments)
-    check_output(arguments.output, [arguments.input])
-    format = format_of(arguments.output, VOLUME_FORMATS, arguments.format)
-    space = recipe.build()
+    format = inputs.output_format(arguments, VOLUME_FORMATS)
+    space = inputs.read_input(arguments).space
     with progress_bar("Writing levels") as progress:
         save_volume(
             space,

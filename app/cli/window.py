@@ -11,7 +11,11 @@ from scalescope.core.errors import InputError
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "files", metavar="FILE", nargs="*", type=Path, help="Images, a session, or gallery:FIGURE."
+        "files",
+        metavar="FILE",
+        nargs="*",
+        type=Path,
+        help="Images and point files, a session, or gallery:FIGURE.",
     )
     flags.add_space(parser)
 
@@ -28,6 +32,7 @@ def run(arguments: argparse.Namespace) -> None:
     if problem := window_problem():
         raise InputError(problem)
     from scalescope.core.samples import FIRST, sample
+    from scalescope.core.space.recipe import recipe_with
     from scalescope.viz.content.plan import read_inputs
     from scalescope.viz.scene.model import Scene
     from scalescope.viz.scene.opening import scene_from
@@ -35,7 +40,7 @@ def run(arguments: argparse.Namespace) -> None:
     if arguments.files:
         scene = scene_from(arguments.files, flags.given(arguments))
     else:
-        scene = Scene.of(flags.with_flags(sample(FIRST), arguments))
+        scene = Scene.of(recipe_with(sample(FIRST), flags.given(arguments)))
     results = read_inputs(scene)
     from scalescope.app.window.launch import launch
 

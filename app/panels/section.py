@@ -22,7 +22,7 @@ from scalescope.viz.content.plan import LayerSlot, picked_in
 from scalescope.viz.content.shapes import Marks, Surface
 from scalescope.viz.content.structure import structure
 from scalescope.viz.scene import palette
-from scalescope.viz.scene.layers import PointsLayer, SurfaceLayer
+from scalescope.viz.scene.layers import DotsLayer, PointsLayer, SurfaceLayer
 from scalescope.viz.scene.model import Selection
 from scalescope.viz.stage.picking import REACH
 
@@ -41,7 +41,7 @@ class SectionCanvas(Canvas):
         self.sigma = 1.0
         self.critical: Marks | None = None
         self.contours: list[tuple[str, list[Floats]]] = []
-        self.circles: list[tuple[PointsLayer, Marks]] = []
+        self.circles: list[tuple[DotsLayer, Marks]] = []
         self.picked: Any = None
 
     def _in_sight(self, screen: Floats) -> Integers:
@@ -56,7 +56,9 @@ class SectionCanvas(Canvas):
     def pick(self, place: QPointF) -> tuple[str, int] | None:
         hits: list[tuple[float, str, int]] = []
         for layer, marks in self.circles:
-            rows = self._near(marks)[0] if marks.final else np.zeros(0, int)
+            if not (isinstance(layer, PointsLayer) and marks.final):
+                continue
+            rows = self._near(marks)[0]
             away = np.linalg.norm(self.to_screen(_flat(marks)[rows]) - place.toTuple(), axis=1)
             away = np.minimum(away, np.abs(away - self.scale * np.exp(marks.points[rows, 2])) + 2)
             hits += zip(away, [layer.type] * len(rows), marks.index[rows], strict=True)
@@ -161,7 +163,7 @@ class SectionView(LinkedView):
         canvas.critical, canvas.picked = contents.get("critical"), contents.get("picked")
         canvas.contours = contents.get("contours", [])
         circles = [
-            (layer, marks) for layer, marks in self._layers() if isinstance(layer, PointsLayer) and marks
+            (layer, marks) for layer, marks in self._layers() if isinstance(layer, DotsLayer) and marks
         ]
         canvas.circles = circles if self.boxes["Circles"].isChecked() else []
         canvas.update()

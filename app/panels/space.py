@@ -1,16 +1,15 @@
 """The parameters of the current scale space."""
 
-from functools import partial
-
 from PySide6.QtWidgets import QCheckBox
 
 from scalescope.app.panels.base import Panel
+from scalescope.app.panels.source import SourcePanel
 from scalescope.app.widgets.build import made
 from scalescope.app.widgets.controls import ComboBox
 from scalescope.app.widgets.form import Form
 from scalescope.app.widgets.plot import Plot, Series
 from scalescope.app.widgets.section import Section
-from scalescope.app.widgets.text import Line, tooltip
+from scalescope.app.widgets.text import tooltip
 from scalescope.app.work.computer import Computer
 from scalescope.app.work.document import Document
 from scalescope.core.images.noise import AddedNoise
@@ -25,21 +24,21 @@ _TOGETHER = "A change also reaches the other scale spaces that have the same val
 class SpacePanel(Panel):
     def __init__(self, document: Document, computer: Computer) -> None:
         super().__init__(document, computer)
-        self.title, self.chooser = Line(), ComboBox()
+        self.source, self.chooser = SourcePanel(document, computer), ComboBox()
         self.chooser.setToolTip("The scale space that the panels show and change")
         self.chooser.activated.connect(document.choose)
         self.together = made(QCheckBox, "Change the others too", toolTip=tooltip(_TOGETHER))
         self.together.clicked.connect(lambda: setattr(document, "together", self.together.isChecked()))
-        edit = partial(document.edit_recipe, "settings")
+        edit = document.edit_recipe
         self.form = Form(SpaceSettings, edit, ["alpha", "sigma_min", "sigma_max"])
         self.method = Form(SpaceSettings, edit, ["method", "constants"])
-        self.noise = Form(AddedNoise, partial(document.edit_recipe, "noise"))
-        self.volume = Form(VolumeSettings, partial(document.edit_recipe, "volume"))
+        self.noise = Form(AddedNoise, edit)
+        self.volume = Form(VolumeSettings, edit)
         self.kernel = Plot("Kernel", "r/σ")
         self.more = Section(
             "Method and noise", self.method, self.kernel, self.noise, unfolded=False, major=False
         )
-        for part in (self.chooser, self.together, self.title, self.form, self.volume, self.more):
+        for part in (self.chooser, self.together, self.source, self.form, self.volume, self.more):
             self.column.addWidget(part)
         self._plotted: object = None
 
@@ -58,11 +57,7 @@ class SpacePanel(Panel):
         self.more.setVisible(not recipe.is_volume)
         self.form.offer("alpha", not recipe.is_volume)
         self._plot_kernel(settings)
-        self.title.setToolTip(tooltip(recipe.source.label))
         if extent:
-            self.title.setText(
-                f"{space.name}, {extent.right - extent.left:g} × {extent.bottom - extent.top:g}"
-            )
             self.form.controls["sigma_max"].field.setPlaceholderText(f"auto ({extent.sigma_max:g})")
 
     def _list_spaces(self) -> None:

@@ -65,7 +65,7 @@ class ParameterDialog(QDialog):
         self.setWindowTitle(title)
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self.values, self._then = values, then
-        self.form, self.problem = Form(values, self._edit, names), Note()
+        self.form, self.problem = Form(values, self.edit, names), Note()
         self.form.display(values)
         buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
         buttons.addButton(action, QDialogButtonBox.ButtonRole.AcceptRole).setDefault(True)
@@ -84,12 +84,17 @@ class ParameterDialog(QDialog):
         self.setMinimumWidth(340)
         self._refused: dict[str, Any] = {}
 
-    def _edit(self, **changes: Any) -> None:
+    def check(self, values: Any) -> str:
+        """Raise InputError to refuse the values, or say what follows from them."""
+        return ""
+
+    def edit(self, **changes: Any) -> None:
         """Refused values stay in their fields, to be corrected."""
         self._refused |= changes
         try:
-            self.values, self._refused = replace(self.values, **self._refused), {}
-            self.problem.clear()
+            values = replace(self.values, **self._refused)
+            self.problem.setText(self.check(values))
+            self.values, self._refused = values, {}
             self.form.display(self.values)
         except InputError as error:
             self.problem.setText(sentence(str(error)))

@@ -40,7 +40,8 @@ def launch(scene: Scene, results: Results, files: list[Path]) -> None:
         window.banner.say(explain(error))
 
     sys.excepthook = report
-    signal.signal(signal.SIGINT, lambda *unused: QTimer.singleShot(0, window.leave))  # not in mid-frame
+    for number in (signal.SIGINT, signal.SIGTERM):  # through a timer, so as not to leave in mid-frame
+        signal.signal(number, lambda *unused: QTimer.singleShot(0, lambda: window.leave(recoverable=True)))
     gc.freeze()
     gc.disable()
     collector = QTimer(window, interval=250)  # it also gives Python the chance to see Ctrl-C

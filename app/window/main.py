@@ -1,5 +1,6 @@
 """The main window. It only wires the parts together."""
 
+from dataclasses import asdict
 from pathlib import Path
 
 from PySide6.QtCore import Qt
@@ -16,17 +17,21 @@ from scalescope.app.panels.tree import TreeView
 from scalescope.app.widgets.banner import Banner
 from scalescope.app.widgets.build import column, holding
 from scalescope.app.widgets.theme import icon
+from scalescope.app.window.cropping import CropDialog
 from scalescope.app.window.docks import Docks
 from scalescope.app.window.exporting import Exporter
 from scalescope.app.window.menus import Menus
-from scalescope.app.window.opening import Opener
+from scalescope.app.window.opening import Opener, local_files, remedies
+from scalescope.app.window.recovery import Recovery
 from scalescope.app.window.saving import Saver
 from scalescope.app.window.tours import Tours
 from scalescope.app.window.viewport import Viewport
 from scalescope.app.work.computer import Computer
 from scalescope.app.work.document import Document
-from scalescope.app.work.jobs import Jobs
-from scalescope.viz.content.needs import Results
+from scalescope.app.work.jobs import Job, Jobs
+from scalescope.core.memory import TooLarge
+from scalescope.viz.content.needs import Need, Results
+from scalescope.viz.content.spaces import image_of, space_of
 from scalescope.viz.scene.model import Scene, Selection
 
 
@@ -45,13 +50,15 @@ class MainWindow(QMainWindow):
         self.status, self.banner = Status(*parts, self.jobs), Banner()
         self.opener, self.exporter = Opener(self, *parts, self.jobs), Exporter(self, *parts, self.jobs)
         self.saver, self.tours = Saver(self, self.document, self.jobs), Tours(*parts, self.viewport)
+        self.recovery = Recovery(self.document, self.jobs)
         self._selection: Selection | None = None
-        self._leaving = False
+        self._leaving = self._recoverable = False
         self._arrange()
         self._menus = Menus(self)
         self._connect()
         self.docks.restore()
         self.document.changed.emit()
+        self._offer_recovery()
 
     def _arrange(self) -> None:
         self.setCentralWidget(
@@ -71,8 +78,9 @@ class MainWindow(QMainWindow):
 
     def _connect(self) -> None:
         self.document.changed.connect(self._follow)
-        for signal in (self.document.problem, self.computer.problem):
-            signal.connect(self.banner.say)
+        self.document.problem.connect(self.banner.say)
+        self.opener.said.connect(lambda text, offers: self.banner.say(text, offers))
+        self.computer.failed.connect(self._failed)
         self.opener.opened.connect(self._opened)
         for signal in (self.exporter.saved, self.saver.saved):
             signal.connect(self._announce)
@@ -99,6 +107,31 @@ class MainWindow(QMainWindow):
                 "The scene before this one had unsaved changes.", {"Bring it back": self.document.undo}
             )
 
+    def _offer_recovery(self) -> None:
+        if copy := self.recovery.orphan():
+            offers = {
+                "Restore it": lambda: self.opener.recover(copy, lambda: self.recovery.adopt(copy)),
+                "Discard it": lambda: self.recovery.discard(copy),
+            }
+            self.banner.say("ScaleScope was stopped with unsaved work.", offers)
+
+    def _failed(self, need: Need[object], job: Job) -> None:
+        if not isinstance(job.error, TooLarge):  # such as a page that the file lacks
+            self.document.take_back(lambda space: need in (image_of(space.recipe), space_of(space.recipe)))
+        offers = remedies(job.error, self.document.edit_recipe, self.document.space.recipe.region.reduce)
+        self.banner.say(
+            job.problem, offers | ({"Crop…": self.crop} if isinstance(job.error, TooLarge) else {})
+        )
+
+    def crop(self) -> None:
+        recipe = self.document.space.recipe
+        if recipe.is_volume:
+            self.banner.say("An image can be cropped or reduced, but not a ready-made volume.")
+        elif image := self.computer.results.get(image_of(recipe)):
+            CropDialog(
+                self, image.pixels, recipe.region, lambda r: self.document.edit_recipe(**asdict(r))
+            ).open()
+
     def _announce(self, path: Path) -> None:
         self.status.showMessage(f"Saved {path}", 6000)
 
@@ -111,18 +144,16 @@ class MainWindow(QMainWindow):
         self.banner.hide()
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
-        if any(url.isLocalFile() for url in event.mimeData().urls()):
+        if local_files(event.mimeData()):
             event.acceptProposedAction()
 
     def dropEvent(self, event: QDropEvent) -> None:
-        self.opener.open_files(
-            [Path(url.toLocalFile()) for url in event.mimeData().urls() if url.isLocalFile()]
-        )
+        self.opener.open_files(local_files(event.mimeData()))
         event.acceptProposedAction()
 
-    def leave(self) -> None:
+    def leave(self, recoverable: bool = False) -> None:
         """Close without asking."""
-        self._leaving = True
+        self._leaving, self._recoverable = True, recoverable
         self.close()
 
     def closeEvent(self, event: QCloseEvent) -> None:
@@ -133,5 +164,6 @@ class MainWindow(QMainWindow):
         self.docks.remember()
         self.scale_bar.play.setChecked(False)
         self.jobs.close()
+        self.recovery.close(self._recoverable)
         self.viewport.shut()
         event.accept()

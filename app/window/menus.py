@@ -13,7 +13,7 @@ from scalescope.app.widgets.text import menu_text
 from scalescope.app.widgets.theme import THEMES, apply_theme, icon
 from scalescope.app.window import help
 from scalescope.app.window.dialogs import ask_to_open, preferences
-from scalescope.app.window.opening import FILES, VOLUMES, recent_files
+from scalescope.app.window.opening import FILES, POINTS, VOLUMES, recent_files
 from scalescope.core.samples import SAMPLES
 from scalescope.viz.scene.camera import VIEWS
 from scalescope.viz.scene.compare import arranged, duplicated, varied, without
@@ -87,6 +87,9 @@ class Menus:
             file,
             "&Import volume…",
             partial(ask_to_open, window, "Import volume", VOLUMES, opener.import_volume),
+        )
+        _add(
+            file, "Import &points…", partial(ask_to_open, window, "Import points", POINTS, opener.add_points)
         )
         file.addSeparator()
         _add(file, "&Save session", window.saver.save, "Ctrl+S")
@@ -220,6 +223,9 @@ class Menus:
             _add(edit, "&Undo", document.undo, "Ctrl+Z"),
             _add(edit, "&Redo", document.redo, "Ctrl+Shift+Z"),
         )
+        edit.addSeparator()
+        _add(edit, "&Paste image", self._window.opener.paste, "Ctrl+V")
+        _add(edit, "&Crop or reduce…", self._window.crop, "Ctrl+K")
         document.changed.connect(lambda: undo.setEnabled(document.can_undo))
         document.changed.connect(lambda: redo.setEnabled(document.can_redo))
 

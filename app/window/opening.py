@@ -1,18 +1,23 @@
 """Open files and samples. The scene changes only once they have been read."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import replace
+from dataclasses import asdict, replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
-from PySide6.QtCore import QObject, Signal
+from PySide6.QtCore import QBuffer, QMimeData, QObject, Signal
+from PySide6.QtGui import QGuiApplication, QImage
 from PySide6.QtWidgets import QWidget
 
 from scalescope.app.window.dialogs import ParameterDialog, preferences
 from scalescope.app.work.computer import Computer
 from scalescope.app.work.document import Document
 from scalescope.app.work.jobs import Job, Jobs
+from scalescope.core.errors import HasHoles, InputError
+from scalescope.core.files.points_reading import holds_points
 from scalescope.core.images.source import Source
+from scalescope.core.memory import TooLarge
 from scalescope.core.samples import sample
 from scalescope.core.space.recipe import Recipe
 from scalescope.core.volumes.reading import describe_volume
@@ -20,15 +25,20 @@ from scalescope.core.volumes.settings import VolumeSettings
 from scalescope.core.work import Progress
 from scalescope.viz.content.needs import Results
 from scalescope.viz.content.plan import read_inputs
+from scalescope.viz.content.points import file_points
 from scalescope.viz.scene.compare import with_images
 from scalescope.viz.scene.gallery import GALLERY
 from scalescope.viz.scene.model import Scene
-from scalescope.viz.scene.opening import scene_from
+from scalescope.viz.scene.opening import scene_from, with_point_files
 from scalescope.viz.scene.session import is_session, load_session
 
-FILES = "Images and sessions (*.png *.jpg *.jpeg *.tif *.tiff *.npy *.npz *.vti *.scalescope)"
+_IMAGES = "png jpg jpeg tif tiff bmp gif webp pgm ppm pbm pnm pfm npy dcm ima npz vti"
+FILES = f"Images, points and sessions (*.{' *.'.join([*_IMAGES.split(), 'csv', 'scalescope'])})"
+POINTS = "Point files (*.csv *.tsv *.txt *.json *.vtp *.oxford *.*aff *.*lap)"
 VOLUMES = "Volumes (*.npy *.npz *.tif *.tiff *.vti *.mat *.txt *.m *.dat)"
 _RECENT = 10
+Again = Callable[..., None] | None
+"""Tries once more, with the recipe parameters that it is given."""
 
 
 def recent_files() -> list[Path]:
@@ -41,20 +51,91 @@ def remember(paths: Sequence[Path]) -> None:
     preferences().setValue("recent", list(names)[:_RECENT])
 
 
+def local_files(data: QMimeData) -> list[Path]:
+    return [Path(url.toLocalFile()) for url in data.urls() if url.isLocalFile()]
+
+
+def remedies(
+    error: InputError | None, again: Callable[..., None], reduced: int = 1
+) -> dict[str, Callable[[], None]]:
+    if isinstance(error, TooLarge):
+        return {f"Reduce by {reduced * error.factor}": partial(again, reduce=reduced * error.factor)}
+    return {"Fill them": partial(again, fill=True)} if isinstance(error, HasHoles) else {}
+
+
+def _is_point_file(path: Path) -> bool:
+    try:
+        with path.open("rb") as file:
+            return holds_points(file.read(1 << 16))
+    except OSError:
+        return False
+
+
+def _as_png(picture: QImage) -> bytes:
+    buffer = QBuffer()
+    picture.save(buffer, "PNG")  # type: ignore[call-overload]
+    return bytes(buffer.data().data())
+
+
 class Opener(QObject):
     opened = Signal(bool)
     """With whether unsaved work was replaced."""
+    said = Signal(str, object)
+    """A message, and the offers that go with it."""
 
     def __init__(self, window: QWidget, document: Document, computer: Computer, jobs: Jobs) -> None:
         super().__init__(document)
         self._window, self._document, self._computer, self._jobs = window, document, computer, jobs
         self._job: Job | None = None
 
-    def open_files(self, paths: list[Path]) -> None:
+    def open_files(self, paths: list[Path], **parameters: Any) -> None:
         if len(paths) == 1 and is_session(paths[0]):
             self._read(lambda: load_session(paths[0]), lambda scene: self._replace(scene, paths[0]), paths)
+        elif all(map(_is_point_file, paths)):
+            self.add_points(paths)
         else:
-            self._read(lambda: scene_from(paths, {}), self._replace_in_view, paths)
+            again = partial(self.open_files, paths, **parameters)
+            self._read(lambda: scene_from(paths, parameters), self._replace_in_view, paths, again)
+
+    def add_points(self, paths: list[Path]) -> None:
+        def work(progress: Progress) -> tuple[list[Source], Results]:
+            sources, results = [Source.from_file(path) for path in paths], Results()
+            results.complete(map(file_points, sources))
+            return sources, results
+
+        def add(read: tuple[list[Source], Results]) -> None:
+            self._computer.results.update(read[1])
+            self._document.edit_space(lambda space: with_point_files(space, read[0]))
+            if notes := [
+                found.parameters["note"] for found in read[1].values() if "note" in found.parameters
+            ]:
+                self.said.emit(notes[0], {})
+
+        self._start(work, add)
+
+    def paste(self, **parameters: Any) -> None:
+        data = QGuiApplication.clipboard().mimeData()
+        if data and (paths := local_files(data)):
+            self.open_files(paths)
+        elif data and (data.hasFormat("image/png") or data.hasImage()):
+            png = bytes(data.data("image/png").data())
+            picture = QImage() if png else QGuiApplication.clipboard().image()
+
+            def make() -> Scene:
+                return Scene.of(Recipe.opened(Source("Pasted image", png or _as_png(picture)), parameters))
+
+            self._read(make, self._replace_in_view, again=partial(self.paste, **parameters))
+        else:
+            self._document.problem.emit("The clipboard holds no image and no file.")
+
+    def recover(self, copy: Path, then: Callable[[], None]) -> None:
+        def restore(scene: Scene) -> None:
+            self._replace(scene)
+            self._document.origin.scene = None
+            self._document.changed.emit()
+            then()
+
+        self._read(lambda: load_session(copy), restore)
 
     def open_sample(self, name: str) -> None:
         self._read(lambda: Scene.of(sample(name)), self._replace_in_view)
@@ -62,8 +143,9 @@ class Opener(QObject):
     def open_figure(self, figure: str) -> None:
         self._read(GALLERY[figure][1], self._replace)
 
-    def add_files(self, paths: list[Path]) -> None:
-        self._read(lambda: scene_from(paths, {}), self._add, paths)
+    def add_files(self, paths: list[Path], **parameters: Any) -> None:
+        again = partial(self.add_files, paths, **parameters)
+        self._read(lambda: scene_from(paths, parameters), self._add, paths, again)
 
     def add_sample(self, name: str) -> None:
         self._read(lambda: Scene.of(sample(name)), self._add)
@@ -79,7 +161,7 @@ class Opener(QObject):
             source, shape, sigmas = described
 
             def read(volume: VolumeSettings) -> None:
-                self._read(lambda: Scene.of(Recipe(source, volume=volume)), self._replace_in_view)
+                self._read(lambda: Scene.of(Recipe.opened(source, asdict(volume))), self._replace_in_view)
 
             if sigmas is not None:
                 read(VolumeSettings())
@@ -109,7 +191,11 @@ class Opener(QObject):
         self._document.edit(lambda scene: with_images(scene, self._document.current, recipes))
 
     def _read(
-        self, make: Callable[[], Scene], then: Callable[[Scene], None], paths: Sequence[Path] = ()
+        self,
+        make: Callable[[], Scene],
+        then: Callable[[Scene], None],
+        paths: Sequence[Path] = (),
+        again: Again = None,
     ) -> None:
         def work(progress: Progress) -> tuple[Scene, Results]:
             scene = make()
@@ -120,12 +206,14 @@ class Opener(QObject):
             remember(paths)
             then(read[0])
 
-        self._start(work, finish)
+        self._start(work, finish, again)
 
-    def _start(self, work: Callable[[Progress], Any], then: Callable[[Any], None]) -> None:
+    def _start(
+        self, work: Callable[[Progress], Any], then: Callable[[Any], None], again: Again = None
+    ) -> None:
         def finish(job: Job) -> None:
             if job.problem and not job.cancelled:
-                self._document.problem.emit(job.problem)
+                self.said.emit(job.problem, remedies(job.error, again) if again else {})
             elif not job.cancelled:
                 then(job.value)
 

@@ -19,7 +19,7 @@ class Computer(QObject):
     """
 
     changed = Signal()
-    problem = Signal(str)
+    failed = Signal(Need, Job)
 
     def __init__(self, jobs: Jobs, results: Results) -> None:
         super().__init__(jobs)
@@ -104,7 +104,7 @@ class Computer(QObject):
         del self._running[need.slow]
         if job.problem and not job.cancelled and need in self._missing():
             self._failed.add(need)
-            self.problem.emit(job.problem)
+            self.failed.emit(need, job)
         elif not job.problem and not job.cancelled:
             self.results[need] = job.value
             self._offer(need, job.value)

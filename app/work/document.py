@@ -9,6 +9,7 @@ from typing import Any
 from PySide6.QtCore import QObject, Signal
 
 from scalescope.core.errors import InputError
+from scalescope.core.space.recipe import recipe_parameters, recipe_with, value_in
 from scalescope.viz.scene.camera import Camera
 from scalescope.viz.scene.layers import Layer
 from scalescope.viz.scene.model import Scene, Selection, Space
@@ -26,7 +27,7 @@ def _work(scene: Scene) -> Scene:
 class Origin:
     """A scene as it was opened or last saved, and its session file."""
 
-    scene: Scene
+    scene: Scene | None  # None for work that was recovered, and so is saved nowhere
     file: Path | None = None
 
 
@@ -55,7 +56,11 @@ class Document(QObject):
 
     @property
     def unsaved(self) -> bool:
-        return _work(self.scene) != _work(self.origin.scene)
+        return self.origin.scene is None or self.work != _work(self.origin.scene)
+
+    @property
+    def work(self) -> Scene:
+        return _work(self.scene)
 
     @property
     def can_undo(self) -> bool:
@@ -119,13 +124,16 @@ class Document(QObject):
 
         self.edit(changed, subject)
 
-    def edit_recipe(self, part: str, **changes: Any) -> None:
-        def change(space: Space) -> Space:
-            new = replace(getattr(space.recipe, part), **changes)
-            return replace(space, recipe=replace(space.recipe, **{part: new}))
+    def edit_recipe(self, **changes: Any) -> None:
+        own = any(recipe_parameters()[name][0] in ("options", "region") for name in changes)  # to one file
+
+        def shared(space: Space) -> object:
+            return [own and space.recipe.source, *(value_in(space.recipe, name) for name in changes)]
 
         self.edit_space(
-            change, (part, *changes), lambda s: [getattr(getattr(s.recipe, part), n) for n in changes]
+            lambda s: replace(s, recipe=recipe_with(s.recipe, changes)),
+            None if own else tuple(changes),
+            shared,
         )
 
     def edit_layer(self, index: int, **changes: Any) -> None:
@@ -153,6 +161,13 @@ class Document(QObject):
 
     def undo(self) -> None:
         self._step(self._past, self._future)
+
+    def take_back(self, unusable: Callable[[Space], bool]) -> None:
+        """Return to the last scene without such a space, and forget the steps since."""
+        usable = [n for n, (scene, _) in enumerate(self._past) if not any(map(unusable, scene.spaces))]
+        if usable and any(map(unusable, self.scene.spaces)):
+            del self._past[usable[-1] + 1 :]
+            self._step(self._past, [])
 
     def redo(self) -> None:
         self._step(self._future, self._past)

@@ -1,5 +1,6 @@
 """Work on other threads and in other processes, with progress and cancellation."""
 
+import copy
 import multiprocessing
 import signal
 import threading
@@ -25,6 +26,7 @@ class Job:
         self.cancelled = False
         self.value: Any = None
         self.problem = ""
+        self.error: InputError | None = None
         self._work: Callable[[Progress], Any] | None = work
 
     def run(self) -> None:
@@ -38,6 +40,8 @@ class Job:
             if not isinstance(error, InputError | MemoryError):
                 traceback.print_exc()
             self.problem = explain(error)
+            if isinstance(error, InputError):
+                self.error = copy.copy(error)  # without its frames, which hold large arrays
 
     def _progress(self, fraction: float) -> None:
         self.fraction = fraction

@@ -45,21 +45,44 @@ def reporting(path: Path) -> Iterator[None]:
 
 
 @contextlib.contextmanager
+def _drafting(hidden: Path) -> Iterator[Path]:
+    """Give a file that ends up as `hidden`. On Linux it is nameless until then: a kill leaves nothing."""
+    try:
+        handle = os.open(hidden.parent, os.O_TMPFILE | os.O_RDWR, 0o666)
+    except (AttributeError, OSError):
+        yield hidden
+        return
+    try:
+        nameless = Path(f"/proc/{os.getpid()}/fd/{handle}")
+        if not nameless.exists():
+            yield hidden
+            return
+        yield nameless
+        try:
+            os.link(nameless, hidden, src_dir_fd=handle)  # with any descriptor, Python follows the link
+        except OSError:
+            shutil.copyfile(nameless, hidden)
+    finally:
+        os.close(handle)
+
+
+@contextlib.contextmanager
 def writing(path: Path) -> Iterator[Path]:
-    """Give a hidden file beside `path` to write to, which takes its place only on success."""
+    """Give a draft to write to, which takes the place of `path` only on success. Do not resolve its name."""
     check_output(path)
     with reporting(path):
         if path.exists() and not path.is_file():  # a pipe or a device has no content to protect
             yield path
             return
         target = path.resolve()
-        draft = target.with_name(f".{target.name[:40]}.{secrets.token_hex(4)}.part")
+        hidden = target.with_name(f".{target.name[:40]}.{secrets.token_hex(4)}.part")
         try:
-            yield draft
-            with draft.open("rb+") as written:
-                os.fsync(written.fileno())
+            with _drafting(hidden) as draft:
+                yield draft
+                with draft.open("rb+") as written:
+                    os.fsync(written.fileno())
             if target.exists():
-                shutil.copymode(target, draft)
-            draft.replace(target)
+                shutil.copymode(target, hidden)
+            hidden.replace(target)
         finally:
-            draft.unlink(missing_ok=True)
+            hidden.unlink(missing_ok=True)

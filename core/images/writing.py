@@ -17,9 +17,9 @@ _PILLOW_NAMES = {"png": "PNG", "jpg": "JPEG", "tif": "TIFF"}
 
 def write_picture(path: Path, samples: np.ndarray[Any, Any], format: str) -> None:
     """Write integer grey, RGB or RGBA samples as they are."""
-    with writing(path) as draft:
+    with writing(path) as draft, draft.open("wb+") as file:
         options = {"quality": 95, "subsampling": 0} if format == "jpg" else {}
-        PIL.Image.fromarray(samples).save(draft, _PILLOW_NAMES[format], **options)
+        PIL.Image.fromarray(samples).save(file, _PILLOW_NAMES[format], **options)
 
 
 def write_image(path: Path, pixels: Floats, format: str, span: tuple[float, float], bits: int) -> None:

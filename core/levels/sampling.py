@@ -36,13 +36,16 @@ class Grid:
 
 def grid_for(space: ScaleSpace, detail: int, whole: bool = False) -> Grid:
     """`detail` samples along the longer side. Unless `whole`, from the finest scale that so many can show."""
-    height, width = space.shape
+    left, top, width, height, _ = space._frame
     step = max(max(height, width) / detail, space.sigma_min / 4, 0.25)
     low = min(max(space.sigma_min, step), max(space.sigma_min, space.sigma_max / 2))
     if whole:  # yet the finest octaves of a large image would cost far more than they add
         low = max(space.sigma_min, low / 4)
     levels = np.clip(_LEVELS_AN_OCTAVE * math.log2(space.sigma_max / low), _FEWEST_LEVELS, _MOST_LEVELS)
-    x, y = (np.linspace(0, max(n - 1, 1e-3), max(2, round(n / step))) for n in (width, height))
+    x, y = (
+        a + np.linspace(0, max(n - 1, 1e-3), max(2, round(n / step)))
+        for a, n in ((left, width), (top, height))
+    )
     return Grid(x, y, np.linspace(math.log(low), math.log(space.sigma_max), round(levels) + 1))
 
 
@@ -87,7 +90,8 @@ def _level(field: Field, x: Floats, y: Floats, t: float, orders: set[Order]) -> 
 def _floor(field: Field, noise: Noise, x: Floats, y: Floats, t: float) -> Floats:
     """The noise floor on a grid."""
     rows, columns = (
-        np.minimum(at.round().astype(int), n - 1) for at, n in zip((y, x), noise.flatness.shape, strict=True)
+        np.minimum(((at + 0.5) / noise.step).astype(int), n - 1)
+        for at, n in zip((y, x), noise.flatness.shape, strict=True)
     )
     ringing = np.interp(t, field.bottom + PROFILE_STEP * np.arange(len(noise.ringing)), noise.ringing)
     return 30 * noise.rounding + ringing * (noise.flatness[np.ix_(rows, columns)] > _REACH * math.exp(t))
@@ -105,11 +109,13 @@ def sample_volumes(
     clearance, noise = np.empty(values.shape[1:], np.float32), space._noise
     divisors = np.zeros(values.shape[1:], np.int16)
 
+    x, y = grid.x - space._frame.left, grid.y - space._frame.top
+
     def fill(n: int) -> None:
         t = grid.t[n]
-        d, sigma = _level(field, grid.x, grid.y, t, orders), math.exp(t)
+        d, sigma = _level(field, x, y, t, orders), math.exp(t)
         activity = sum(np.abs(d[order]) * sigma ** sum(order) for order in _ACTIVITY)
-        clearance[n] = np.log(activity / _floor(field, noise, grid.x, grid.y, t) + 1e-3)
+        clearance[n] = np.log(activity / _floor(field, noise, x, y, t) + 1e-3)
         d = {order: v * space._gain + (0 if any(order) else space._offset) for order, v in d.items()}
         for volume, expression in zip(values, expressions, strict=True):
             volume[n] = expression(d, sigma)
@@ -141,8 +147,9 @@ def onto_levels(
 
     Returns the points and the size of their last step, in cells: small where they arrived.
     """
-    low = np.array([0, 0, math.log(space.sigma_min)])
-    high = np.array([space.shape[1] - 1, space.shape[0] - 1, math.log(space.sigma_max)])
+    frame = space._frame
+    low = frame.origin + np.array([0, 0, math.log(space.sigma_min)])
+    high = frame.origin + np.array([frame.width - 1, frame.height - 1, math.log(space.sigma_max)])
     moved, size = points.astype(float), np.full(len(points), np.inf)
     active = np.arange(len(points))
     for _ in range(12):

@@ -72,17 +72,18 @@ def _across(
     field = space._octaves.field(space.sigma_min, space.sigma_max)
     points, sign = branches.vertices[saddles], branches.sign[rows]
     lengths = np.interp(branches.sigmas[saddles], space._octaves.profile_sigmas, space._octaves.lengths)
-    xx, xy, yy = derivatives(field, points, [(2, 0, 0), (1, 1, 0), (0, 2, 0)]) * sign
+    origin = space._frame.origin
+    xx, xy, yy = derivatives(field, points - origin, [(2, 0, 0), (1, 1, 0), (0, 2, 0)]) * sign
     angle = np.arctan2(2 * xy, xx - yy) / 2 + _ASKEW
     push = np.column_stack([np.cos(angle), np.sin(angle), 0 * angle]) * (_PUSH * lengths[:, None])
     own = branches.place(rows, points[:, 2])
     at_top = saddles == branches.last[rows]  # the two coincide there, so see where the extremum came from
     own[at_top] = branches.vertices[np.maximum(saddles - 1, branches.first[rows])[at_top]]
     push[((points - own) * push).sum(axis=1) < 0] *= -1
-    tops = climb(field, points + push, sign, progress)
+    tops = climb(field, points + push - origin, sign, progress) + origin
     found = branches.through(tops, sign, lengths)
     back = found == rows  # the lobe curls around its saddle
-    tops[back] = climb(field, (points - push)[back], sign[back])
+    tops[back] = climb(field, (points - push - origin)[back], sign[back]) + origin
     found[back] = branches.through(tops[back], sign[back], lengths[back])
     return found, tops
 

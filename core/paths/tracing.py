@@ -81,7 +81,7 @@ def _assemble(space: ScaleSpace, sigma_min: float, vertices: Floats, counts: Int
     order = np.argsort(-strength, kind="stable")
     counts = counts[order]
     vertices = vertices[vertex_rows(starts[order], counts)]
-    x, y = vertices[:, f.X].copy(), vertices[:, f.Y].copy()
+    x, y = vertices[:, f.X] + space._frame.left, vertices[:, f.Y] + space._frame.top
     sigma = np.clip(np.exp(vertices[:, f.T]), sigma_min, space.sigma_max)
     paths = Paths(
         x=x, y=y, sigma=sigma, value=vertices[:, f.VALUE] * space._gain + space._offset,

@@ -1,34 +1,30 @@
 """The table of point types."""
 
 from collections.abc import Callable
+from typing import NamedTuple
 
-from scalescope.core.parameters import Spec
 from scalescope.core.paths.tracing import structure_of
 from scalescope.core.points.model import Points
 from scalescope.core.space.scale_space import ScaleSpace
-from scalescope.core.work import Progress, silent
+from scalescope.core.work import Progress
 
-DETECTORS: dict[str, Callable[[ScaleSpace, Progress], Points]] = {
-    "top-point": lambda space, progress: structure_of(space, progress).top_points,
-    "scale-space-saddle": lambda space, progress: structure_of(space, progress).saddles,
+
+class Detector(NamedTuple):
+    find: Callable[[ScaleSpace, Progress], Points]
+    """All points, strongest first. Work that types share is remembered for as long as the space lives."""
+    surfaces: tuple[str, ...] = ()
+    """Expressions whose zero surfaces meet in the points."""
+    response: str = ""
+    """Or else the expression of which they are extrema."""
+    paths: str = ""
+    """The quantity on whose critical paths they lie, if any: `u` or `laplacian`."""
+
+
+DETECTORS: dict[str, Detector] = {
+    "top-point": Detector(
+        lambda space, progress: structure_of(space, progress).top_points, ("ux", "uy", "detH"), paths="u"
+    ),
+    "scale-space-saddle": Detector(
+        lambda space, progress: structure_of(space, progress).saddles, ("ux", "uy", "ut"), paths="u"
+    ),
 }
-_TYPE = Spec("choice", "Type", "", choices=tuple(DETECTORS))
-_COUNT = Spec("integer", "Count", "", low=0, unset="all")
-
-
-def find_points(
-    space: ScaleSpace, type: str = "top-point", *, count: int | None = None, progress: Progress | None = None
-) -> Points:
-    """The points of one type, strongest first: all of them, or the strongest `count`.
-
-    `progress` is called with the fraction done, and may raise to cancel.
-
-    >>> import numpy as np
-    >>> y, x = np.mgrid[:96, :96]
-    >>> pair = sum(np.exp(-((x - at) ** 2 + (y - 48) ** 2) / 18) for at in (43, 53))
-    >>> points = find_points(ScaleSpace(pair, sigma_max=8), "top-point")
-    >>> print(points.kind, points.x.round(2), points.sigma.round(2))
-    ['annihilation'] [48.] [4.]
-    """
-    count = _COUNT.check("count", count)
-    return DETECTORS[_TYPE.check("type", type)](space, progress or silent)[:count]

@@ -45,21 +45,24 @@ def _jet_covariance_at(space: ScaleSpace, x: Floats, y: Floats, sigma: float) ->
 
     That sum knows of the band limit and the mirrored borders. A window stands in for a large image.
     """
-    side = max(_FEWEST_PIXELS, math.ceil(_WINDOW * _lengths(space, np.array([sigma]))[0]))
+    frame, step = space._frame, space._frame.step
+    x, y = (x - frame.left + 0.5) / step - 0.5, (y - frame.top + 0.5) / step - 0.5
+    side = max(_FEWEST_PIXELS, math.ceil(_WINDOW * _lengths(space, np.array([sigma]))[0] / step))
     height, width = space.shape
     rows, columns = min(height, side), min(width, side)
     probe = np.geomspace(min(0.1 / sigma, 1.0), np.pi, 100)
-    power = (space._family.transfer(sigma, probe) * probe**2) ** 2
+    power = (space._family.transfer(sigma, probe / step) * probe**2) ** 2
     highest = 1.1 * probe[power >= _NEGLIGIBLE * power.max()].max()
     wy, wx = (w[: max(2, np.searchsorted(w, highest))] for w in (frequencies(rows), frequencies(columns)))
     radii = np.hypot.outer(wx, wy)
-    passed = space._family.transfer(sigma, radii.ravel()).reshape(radii.shape) ** 2
+    passed = space._family.transfer(sigma, radii.ravel() / step).reshape(radii.shape) ** 2
     across, down = _cosines(x, width, columns, wx), _cosines(y, height, rows, wy)
     result = np.empty((len(x), 5, 5))
     for (i, a), (j, b) in itertools.combinations_with_replacement(enumerate(_JET), 2):
         summed = (across[a[0]] * across[b[0]]) @ passed
         result[:, i, j] = result[:, j, i] = np.einsum("nk,nk,nk->n", summed, down[a[1]], down[b[1]])
-    return result
+    units = float(step) ** -np.sum(_JET, axis=1)
+    return result * np.outer(units, units)
 
 
 def _jet_covariance(space: ScaleSpace, points: Points) -> Floats:

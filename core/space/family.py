@@ -39,3 +39,16 @@ class Family(ABC):
     @abstractmethod
     def transfer(self, sigma: float, w: Floats) -> Floats:
         """How much of radial frequency w is left at this scale, at most. It sets the grids' spacing."""
+
+
+class Reduced(Family):
+    """The family of a reduced image, with scales and frequencies in the original's pixels."""
+
+    def __init__(self, family: Family, factor: int) -> None:
+        self._family, self._factor = family, factor
+
+    def spectrum(self, sigma: float, rows: int, columns: int) -> Floats:
+        return self._family.spectrum(sigma / self._factor, rows, columns)
+
+    def transfer(self, sigma: float, w: Floats) -> Floats:
+        return self._family.transfer(sigma / self._factor, w * self._factor)

@@ -27,6 +27,7 @@ class Noise(NamedTuple):
     rounding: float
     ringing: Floats  # every PROFILE_STEP
     flatness: Floats  # float32 [row, column]: distance to unequal pixels; one zero in a photograph
+    step: int  # pixels between its samples
 
 
 def _flatness(image: Floats) -> Floats:
@@ -41,16 +42,21 @@ def _flatness(image: Floats) -> Floats:
     return np.where(flat, distance + np.float32(0.5), np.float32(0))
 
 
-def measure_noise(image: Floats, precision: float, family: Family, sigmas: Floats, lengths: Floats) -> Noise:
+def measure_noise(
+    image: Floats, step: int, precision: float, family: Family, sigmas: Floats, lengths: Floats
+) -> Noise:
     """`precision` is that of the pixels as they were given, relative to their range."""
-    left = np.array([family.transfer(sigma, np.array([np.pi]))[0] for sigma in sigmas])
-    return Noise(ROUNDING + precision, 0.25 * left * (np.pi * lengths) ** 2, _flatness(image))
+    left = np.array([family.transfer(sigma, np.array([np.pi / step]))[0] for sigma in sigmas])
+    return Noise(
+        ROUNDING + precision, 0.25 * left * (np.pi / step * lengths) ** 2, _flatness(image) * step, step
+    )
 
 
 @helper
 def floor_at(field: Field, noise: Noise, x: float, y: float, t: float) -> float:
     rows, columns = noise.flatness.shape
-    distance = noise.flatness[int(min(max(y + 0.5, 0), rows - 1)), int(min(max(x + 0.5, 0), columns - 1))]
+    row, column = (y + 0.5) / noise.step, (x + 0.5) / noise.step
+    distance = noise.flatness[int(min(max(row, 0), rows - 1)), int(min(max(column, 0), columns - 1))]
     if distance > 0 and distance > _REACH * np.exp(t):
         return noise.rounding + profile_at(field, noise.ringing, t)
     return noise.rounding

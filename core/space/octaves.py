@@ -7,6 +7,7 @@ import numpy as np
 from scipy import fft
 
 from scalescope.core.arrays import Floats
+from scalescope.core.memory import require_memory
 from scalescope.core.space.family import Family, frequencies
 from scalescope.core.space.field import (
     HALF_SPAN,
@@ -19,6 +20,7 @@ from scalescope.core.space.field import (
     TERMS,
     Field,
 )
+from scalescope.core.space.frame import Frame
 from scalescope.core.work import Progress, chunks, in_parallel, part, silent
 
 MARGIN = 0.004  # in t below sigma_min and above sigma_max; also keeps seams off round values of sigma
@@ -27,22 +29,23 @@ _TRUNCATION = 3e-8  # what a grid may cut from the spectrum: below single precis
 _FINEST = 1 / 3  # pixels; the image holds nothing that a finer grid would show
 _CHEAP = 1.5  # pixels; the spacing from which a grid's cost no longer counts
 _FEWEST_CELLS = 8
+_BYTES_A_CELL = 80  # 32 for the field, and the rest for what is found in it
 _CHUNK = 1 << 18  # values a task
 
 _NODES = np.cos(np.pi * (np.arange(TERMS) + 0.5) / TERMS)
 _TO_TERMS = np.linalg.inv(np.polynomial.chebyshev.chebvander(_NODES, TERMS - 1))
 
 
-def spacing(family: Family, sigma: float) -> float:
+def spacing(family: Family, sigma: float, step: int) -> float:
     """The widest grid on which the spline holds this level's second derivatives."""
-    w = np.geomspace(min(0.1 / sigma, 1.0), np.pi, 200)
+    w = np.geomspace(min(0.1 / sigma, 1 / step), np.pi / step, 200)
     left = family.transfer(sigma, w)
     curvature = left * w**2
     allowed = _ALIASING * curvature.max() / np.maximum(curvature, 1e-300)
     # A spline on spacing h shows w again at 2 pi / h - w, weaker by the ratio of the two to this power.
     # Frequencies that are too weak to matter even at full strength set no limit.
     widest = (2 * np.pi / (w * (1 + allowed ** (-1 / (TAPS - 2)))))[allowed < 1].min()
-    return max(_FINEST, min(widest, np.pi / w[left > _TRUNCATION].max(initial=w[0])))
+    return max(_FINEST * step, min(widest, np.pi / w[left > _TRUNCATION].max(initial=w[0])))
 
 
 def _spline_gain(cells: int, count: int) -> Floats:
@@ -59,8 +62,9 @@ def _mirror(padded: Floats) -> None:
 class Octaves:
     """Owns a field, and fills its octaves as they are first needed. Safe to share between threads."""
 
-    def __init__(self, family: Family, shape: tuple[int, int], sigma_min: float, sigma_max: float) -> None:
-        self._family = family
+    def __init__(self, family: Family, frame: Frame, sigma_min: float, sigma_max: float) -> None:
+        self._family, self._frame = family, frame
+        shape = frame.height, frame.width
         self._lock = threading.Lock()
         self._filled: set[int] = set()
         bottom = math.log(sigma_min) - MARGIN
@@ -68,11 +72,11 @@ class Octaves:
         count = max(1, math.ceil((math.log(sigma_max) - bottom - OVERLAP / 2) / OCTAVE))
         steps = round(OCTAVE / PROFILE_STEP)
         self.profile_sigmas = np.exp(bottom + PROFILE_STEP * np.arange(count * steps + 1))
-        spacings = np.array([spacing(family, sigma) for sigma in self.profile_sigmas])
+        spacings = np.array([spacing(family, sigma, frame.step) for sigma in self.profile_sigmas])
         grids, size = [], 0
         for needed in spacings[:-1:steps]:
             # Coarse grids cost little, and at half the spacing the spline's error is 64 times smaller.
-            step = min(needed, max(needed / 2, _CHEAP))
+            step = min(needed, max(needed / 2, _CHEAP * frame.step))
             rows, columns = (
                 fft.next_fast_len(max(_FEWEST_CELLS, math.ceil(n / step)), real=True) for n in shape
             )
@@ -92,14 +96,15 @@ class Octaves:
     def field(self, low: float, high: float, progress: Progress = silent) -> Field:
         """The field, valid for sigma from `low` to `high` and MARGIN beyond."""
         with self._lock:
-            if not len(self._field.coefficients):
-                # Untouched pages take no memory, so octaves that are never filled cost nothing.
-                self._field = self._field._replace(coefficients=np.zeros(self._size, np.float32))
             field, reach = self._field, OVERLAP + MARGIN
             first = max(0, math.floor((math.log(low) - reach - field.bottom) / OCTAVE))
             last = min(len(field.grids) - 1, math.floor((math.log(high) + reach - field.bottom) / OCTAVE))
             missing = [n for n in range(last, first - 1, -1) if n not in self._filled]
             work = np.cumsum([0, *(field.grids[n, 1] * field.grids[n, 2] for n in missing)])
+            require_memory(_BYTES_A_CELL * work[-1])
+            if not len(field.coefficients):
+                # Untouched pages take no memory, so octaves that are never filled cost nothing.
+                field = self._field = field._replace(coefficients=np.zeros(self._size, np.float32))
             for n, start, end in zip(missing, work, work[1:], strict=False):
                 self._fill(n, part(progress, start / work[-1], end / work[-1]))
                 self._filled.add(n)
@@ -111,7 +116,7 @@ class Octaves:
         shape = (rows + 2 * PAD, columns + 2 * PAD, TERMS)
         padded = field.coefficients[start : start + math.prod(shape)].reshape(shape)
         grid = padded[PAD:-PAD, PAD:-PAD]
-        kept_rows, kept_columns = min(rows, field.height), min(columns, field.width)
+        kept_rows, kept_columns = min(rows, self._frame.shape[0]), min(columns, self._frame.shape[1])
         sigmas = np.exp(field.bottom + (octave + 0.5) * OCTAVE + HALF_SPAN * _NODES)
         levels = in_parallel(
             lambda sigma: self._family.spectrum(sigma, kept_rows, kept_columns).astype(np.float32),

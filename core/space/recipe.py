@@ -1,11 +1,17 @@
 """All that determines a scale space, as one comparable value."""
 
-from dataclasses import asdict, dataclass, field, replace
+import functools
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, field, is_dataclass, replace
+from typing import Any, get_type_hints
 
 from scalescope.core.errors import InputError, naming
 from scalescope.core.images.noise import AddedNoise
+from scalescope.core.images.options import ImageOptions
 from scalescope.core.images.reading import Image, read_image
 from scalescope.core.images.source import Source
+from scalescope.core.parameters import Spec, specs
+from scalescope.core.space.region import Region
 from scalescope.core.space.scale_space import ScaleSpace
 from scalescope.core.space.settings import SMALLEST_SIGMA, SpaceSettings
 from scalescope.core.volumes.formats import holds_volume
@@ -19,31 +25,58 @@ class Recipe:
     settings: SpaceSettings = field(default_factory=SpaceSettings)
     noise: AddedNoise = field(default_factory=AddedNoise)
     volume: VolumeSettings = field(default_factory=VolumeSettings)
+    options: ImageOptions = field(default_factory=ImageOptions)
+    region: Region = field(default_factory=Region)
+
+    @classmethod
+    def opened(cls, source: Source, parameters: Mapping[str, Any]) -> "Recipe":
+        """Of a new input. Unless `parameters` say otherwise, a volume starts at its finest level."""
+        volume = parameters.get("scales") or holds_volume(source.data)
+        return recipe_with(cls(source), {"sigma_min": SMALLEST_SIGMA, **parameters} if volume else parameters)
 
     @property
     def input(self) -> "Recipe":
         """Only what `read` depends on."""
-        return Recipe(self.source, volume=self.volume)
+        return Recipe(self.source, volume=self.volume, options=self.options)
 
     @property
     def is_volume(self) -> bool:
         return bool(self.volume.scales) or holds_volume(self.source.data)
 
-    def unclipped(self) -> "Recipe":
-        """For a volume, the recipe that starts at its finest level. Apply it to a newly opened file."""
-        if not self.is_volume:
-            return self
-        return replace(self, settings=replace(self.settings, sigma_min=SMALLEST_SIGMA))
-
     def read(self) -> Image:
-        return read_volume(self.source, self.volume) if self.is_volume else read_image(self.source)
+        if self.is_volume:
+            return read_volume(self.source, self.volume)
+        return read_image(self.source, self.options)
 
     def build(self, image: Image | None = None) -> ScaleSpace:
         """`image` spares reading it again. A volume has no method, and its own alpha if it says one."""
         image, settings = image or self.read(), self.settings
         with naming(self.source.label):
             if not isinstance(image, Volume):
-                return ScaleSpace(self.noise.added_to(image.pixels), **asdict(settings))
+                pixels = self.noise.added_to(image.pixels)
+                return ScaleSpace(pixels, **asdict(settings), **asdict(self.region))
             if self.noise.noise:
                 raise InputError("noise can be added to an image, but not to a ready-made volume")
+            if self.region != Region():
+                raise InputError("an image can be cropped or reduced, but not a ready-made volume")
             return image.space(image.alpha or settings.alpha, settings.sigma_min, settings.sigma_max)
+
+
+@functools.cache
+def recipe_parameters() -> dict[str, tuple[str, Spec]]:
+    """Every parameter of a recipe, with the name of the part that holds it."""
+    parts = {name: kind for name, kind in get_type_hints(Recipe).items() if is_dataclass(kind)}
+    return {name: (part, spec) for part, kind in parts.items() for name, spec in specs(kind).items()}
+
+
+def value_in(recipe: Recipe, name: str) -> Any:
+    return getattr(getattr(recipe, recipe_parameters()[name][0]), name)
+
+
+def recipe_with(recipe: Recipe, parameters: Mapping[str, Any]) -> Recipe:
+    changes: dict[str, dict[str, Any]] = {}
+    for name, value in parameters.items():
+        if name not in recipe_parameters():
+            raise InputError(f"a scale space has no parameter {name!r}")
+        changes.setdefault(recipe_parameters()[name][0], {})[name] = value
+    return replace(recipe, **{part: replace(getattr(recipe, part), **some) for part, some in changes.items()})

@@ -1,22 +1,29 @@
 """The scale space of an image."""
 
+import math
+from collections.abc import Sequence
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from scalescope.core.arrays import Floats
-from scalescope.core.errors import InputError
+from scalescope.core.errors import InputError, naming
 from scalescope.core.images.pixels import as_image
+from scalescope.core.memory import require_memory
 from scalescope.core.parameters import Spec
 from scalescope.core.space.families import family_for
-from scalescope.core.space.family import Family, sample_series
+from scalescope.core.space.family import Family, Reduced, sample_series
 from scalescope.core.space.field import derivatives
+from scalescope.core.space.frame import Frame
 from scalescope.core.space.noise import Noise, measure_noise
 from scalescope.core.space.octaves import Octaves
+from scalescope.core.space.region import Region
 from scalescope.core.space.settings import LARGEST_SIGMA, SpaceSettings
 from scalescope.core.space.stack import StackFamily, as_stack, sigma_range
 
+_BYTES_A_PIXEL = 48  # the pixels, their spectrum and a slice
 _SIGMA = Spec("number", "Sigma", "", low=0, high=4 * LARGEST_SIGMA)
 _ORDER = Spec("integer", "Order", "", low=0, high=4)
 _SCALE_ORDER = Spec("integer", "Order", "", low=0, high=2)
@@ -31,7 +38,9 @@ class ScaleSpace:
 
     `sigma_max` defaults to a quarter of the shorter side. `method` "spatial" convolves with a sampled
     Gaussian-plus-Poisson kernel instead, whose `constants` fit order "zero" or the "laplacian"; "combined"
-    does so at fine scales only. Raises `InputError` for an image or a parameter that cannot be used.
+    does so at fine scales only. `crop` (x, y, width, height) and `reduce` (the side of blocks to average)
+    make the work smaller; coordinates and scales stay in the pixels of `image`. Raises `InputError` for an
+    image or a parameter that cannot be used.
 
     >>> space = ScaleSpace(np.eye(32), alpha=0.5)
     >>> space.slice(2.0).shape, space.sigma_max
@@ -48,9 +57,17 @@ class ScaleSpace:
         family: str = SpaceSettings.family,
         method: str = SpaceSettings.method,
         constants: str = SpaceSettings.constants,
+        crop: Sequence[int] | str | None = None,
+        reduce: int = Region.reduce,
     ) -> None:
         self._settings = SpaceSettings(family, alpha, sigma_min, sigma_max, method, constants)
-        self._pixels = as_image(image).copy()
+        self._region, whole = Region.of(crop, reduce), as_image(image)
+        self._frame = Frame(*self._region.box(whole.shape), self._region.reduce)
+        if reduce > 1:
+            with naming(f"reduced by {reduce}, the finest scale is {reduce} or more"):
+                self._settings = replace(self._settings, sigma_min=max(sigma_min, reduce))
+        require_memory(_BYTES_A_PIXEL * math.prod(self.shape))
+        self._pixels = self._region.taken_from(whole)
         low, high = float(self._pixels.min()), float(self._pixels.max())
         # Working about the mean, in units of the range, is what makes gain and offset irrelevant.
         self._offset = float(self._pixels.mean(dtype=float))
@@ -58,6 +75,8 @@ class ScaleSpace:
         self._precision = float(np.finfo(self._pixels.dtype).eps) * max(-low, high) / self._gain
         self._image = (self._pixels.astype(float) - self._offset) / self._gain
         self._family: Family = family_for(self._image, self._settings)
+        if reduce > 1:
+            self._family = Reduced(self._family, self._frame.step)
 
     @classmethod
     def from_volume(
@@ -80,8 +99,8 @@ class ScaleSpace:
 
     @property
     def shape(self) -> tuple[int, int]:
-        """The image's (height, width)."""
-        return self._pixels.shape[0], self._pixels.shape[1]
+        """The (height, width) of a slice: the image's, unless it is cropped or reduced."""
+        return self._frame.shape
 
     @property
     def alpha(self) -> float:
@@ -93,7 +112,7 @@ class ScaleSpace:
 
     @property
     def sigma_max(self) -> float:
-        return self._settings.sigma_range(self.shape)[1]
+        return self._settings.sigma_range((self._frame.height, self._frame.width))[1]
 
     def __repr__(self) -> str:
         return (
@@ -112,7 +131,7 @@ class ScaleSpace:
         height, width = self.shape
         spectrum = self._family.spectrum(sigma, height, width)
         values = sample_series(sample_series(spectrum, dy, 0, height, height), dx, 1, width, width)
-        return values * self._gain + (self._offset if dx == dy == 0 else 0)
+        return values * (self._gain / self._frame.step ** (dx + dy)) + (self._offset if dx == dy == 0 else 0)
 
     def derivative(
         self, x: ArrayLike, y: ArrayLike, sigma: ArrayLike, *, dx: int = 0, dy: int = 0, dt: int = 0
@@ -137,8 +156,8 @@ class ScaleSpace:
         low, high = points[:, 2].min(), points[:, 2].max()
         if low < self.sigma_min * (1 - 1e-6) or high > self.sigma_max * (1 + 1e-6):
             raise InputError(f"sigma must be from {self.sigma_min:g} to {self.sigma_max:g}")
-        size = np.array(self.shape[::-1])
-        folded = (points[:, :2] + 0.5) % (2 * size)
+        size = np.array([self._frame.width, self._frame.height])
+        folded = (points[:, :2] - self._frame.origin[:2] + 0.5) % (2 * size)
         mirrored = folded > size
         points[:, :2] = np.where(mirrored, 2 * size - folded, folded) - 0.5
         points[:, 2] = np.log(points[:, 2])
@@ -150,11 +169,16 @@ class ScaleSpace:
 
     @cached_property
     def _octaves(self) -> Octaves:
-        return Octaves(self._family, self.shape, self.sigma_min, self.sigma_max)
+        return Octaves(self._family, self._frame, self.sigma_min, self.sigma_max)
 
     @cached_property
     def _noise(self) -> Noise:
         octaves = self._octaves
         return measure_noise(
-            self._image, self._precision, self._family, octaves.profile_sigmas, octaves.lengths
+            self._image,
+            self._frame.step,
+            self._precision,
+            self._family,
+            octaves.profile_sigmas,
+            octaves.lengths,
         )

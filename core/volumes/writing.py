@@ -81,6 +81,7 @@ def save_volume(
             report((n + 1) / len(sigmas))
             yield level
 
-    notes = {VERSION_KEY: VERSION, "sigmas": sigmas, "alpha": space.alpha}
+    own = [sigma / space._frame.step for sigma in sigmas]  # a volume's scales are in its own pixels
+    notes = {VERSION_KEY: VERSION, "sigmas": own, "alpha": space.alpha}
     with writing(path) as draft, draft.open("wb") as file:
         _WRITERS[format](file, levels(), (len(sigmas), *space.shape), dtype, notes)

@@ -84,6 +84,8 @@ def layer_needs(scene: Scene, index: int, layer: layers.Layer) -> tuple[Need[Any
             return tuple(
                 points.point_marks(found, chosen) for found in (points_in(scene, index, layer.type), *sets)
             )
+        case layers.PointFileLayer():
+            return (points.file_marks(points.file_points(layer.source), chosen),)
         case layers.EllipsoidsLayer():
             return (points.ellipsoids(points.point_set(space, "top-point", True), chosen, layer.deviations),)
         case layers.HierarchyLayer():
@@ -110,10 +112,18 @@ def plan_for(scene: Scene) -> Plan:
 
 
 def read_inputs(scene: Scene, progress: Progress = silent) -> Results:
-    """Decode the images, which finds what is wrong with them before the scene is shown."""
+    """Decode the input files, which finds what is wrong with them before the scene is shown."""
     results = Results()
+    files = [one for space in scene.spaces for one in space.layers if isinstance(one, layers.PointFileLayer)]
     results.complete([spaces.space_of(space.recipe) for space in scene.spaces], progress)
+    results.complete([points.file_points(layer.source) for layer in files])
     return results
+
+
+def notes_on(scene: Scene, results: Results) -> list[str]:
+    """The defaults that were taken in reading the scene's files."""
+    notes = {s.recipe.source.label: results.value(spaces.image_of(s.recipe)).notes for s in scene.spaces}
+    return [f"{label}: {'; '.join(some)}" for label, some in notes.items() if some]
 
 
 def contents_of(scene: Scene, results: Results, progress: Progress = silent) -> Contents:

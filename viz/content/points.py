@@ -1,13 +1,14 @@
 """Sets of points, the filter on them, and their stability."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 import pyvista as pv
 
 from scalescope.core.arrays import Floats, Integers
-from scalescope.core.files.tables import Columns, point_columns
+from scalescope.core.files.points_reading import read_points
+from scalescope.core.images.source import Source
 from scalescope.core.paths.model import Paths
 from scalescope.core.paths.tracing import Structure
 from scalescope.core.points.model import Points
@@ -40,11 +41,11 @@ class PointSet:
             passing &= spread(self.covariance) * chosen.stability <= chosen.max_spread
         return np.flatnonzero(passing)[: chosen.points]
 
-    def columns(self, chosen: Filter) -> Columns:
-        columns = dict(point_columns(self.points))
-        if self.covariance is not None:
-            columns |= covariance_columns(self.covariance * chosen.stability**2)
-        return columns
+    def under(self, noise: float) -> Points:
+        """The points, with their covariance under this noise if it is known."""
+        if self.covariance is None:
+            return self.points
+        return replace(self.points, columns=covariance_columns(self.covariance * noise**2))
 
 
 @quick
@@ -81,6 +82,17 @@ def dots(points: Points, rows: Integers, final: bool = True) -> Marks:
 @quick
 def point_marks(found: PointSet | None, chosen: Filter) -> Marks | None:
     return dots(found.points, found.shown(chosen), found.final) if found else None
+
+
+@quick
+def file_points(source: Source) -> Points:
+    return read_points(source)
+
+
+@quick
+def file_marks(points: Points, chosen: Filter) -> Marks:
+    rows = np.flatnonzero((points.sigma >= chosen.low) & (points.sigma <= chosen.high))[: chosen.points]
+    return replace(dots(points, rows), index=rows[:0])  # they cannot be selected
 
 
 @quick

@@ -32,8 +32,10 @@ def space_of(recipe: Recipe) -> Need[ScaleSpace]:
 
 
 def extent_of(space: ScaleSpace) -> Extent:
-    height, width = space.shape
-    return Extent(-0.5, width - 0.5, -0.5, height - 0.5, space.sigma_min, space.sigma_max)
+    left, top, width, height, _ = space._frame
+    return Extent(
+        left - 0.5, left + width - 0.5, top - 0.5, top + height - 0.5, space.sigma_min, space.sigma_max
+    )
 
 
 @quick

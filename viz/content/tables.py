@@ -2,16 +2,15 @@
 
 import numpy as np
 
-from scalescope.core.files.tables import Columns
+from scalescope.core.files.tables import Columns, point_columns
 from scalescope.core.paths.tracing import Structure
 from scalescope.viz.content.needs import quick
 from scalescope.viz.content.points import PointSet
-from scalescope.viz.scene.model import Filter
 
 
 @quick
 def point_table(found: PointSet, noise: float) -> Columns:
-    columns = found.columns(Filter(stability=noise))
+    columns = point_columns(found.under(noise))
     names = ("kind", "x", "y", "sigma", "strength", "spread", "path")
     return {"number": np.arange(len(found.points))} | {
         name: columns[name] for name in names if name in columns

@@ -5,14 +5,18 @@ from pathlib import Path
 from typing import Any
 
 from scalescope.core.files.output import format_of
+from scalescope.core.files.points_writing import save_points
+from scalescope.core.files.provenance import millimetres, with_provenance
 from scalescope.core.files.tables import PATH_FORMATS, path_columns, write_csv
 from scalescope.core.files.tree import TREE_FORMATS, write_hierarchy
+from scalescope.core.images.reading import Image
+from scalescope.core.space.recipe import Recipe
 from scalescope.core.volumes.writing import save_volume
 from scalescope.core.work import Progress, part
 from scalescope.viz.content import levels, structure
 from scalescope.viz.content.needs import Need, Results
 from scalescope.viz.content.plan import layer_needs, points_in
-from scalescope.viz.content.spaces import extent, space_of
+from scalescope.viz.content.spaces import extent, image_of, space_of
 from scalescope.viz.export import meshes
 from scalescope.viz.scene.layers import CurvesLayer, SurfaceLayer
 from scalescope.viz.scene.model import Scene, Space
@@ -33,18 +37,25 @@ class Export:
     progress: Progress
 
     @property
+    def _recipe(self) -> Recipe:
+        return self.scene.spaces[self.space].recipe
+
+    @property
     def _built(self) -> Need[Any]:
-        return space_of(self.scene.spaces[self.space].recipe)
+        return space_of(self._recipe)
+
+    @property
+    def _image(self) -> Image:
+        return self.results.value(image_of(self._recipe))
 
     def _value(self, need: Need[Any]) -> Any:
         return self.results.value(need, part(self.progress, 0, 0.6))
 
     def points(self, type: str, filtered: bool) -> None:
-        format_of(self.path, ("csv",))
         found, chosen = self._value(points_in(self.scene, self.space, type)), self.scene.filter
         rows = found.shown(chosen) if filtered else slice(None)
-        columns = {name: values[rows] for name, values in found.columns(chosen).items()}
-        write_csv(self.path, columns, part(self.progress, 0.6, 1))
+        points = with_provenance(found.under(chosen.stability)[rows], self._recipe, self._image)
+        save_points(points, self.path, progress=part(self.progress, 0.6, 1))
 
     def paths(self, filtered: bool) -> None:
         format, paths = (
@@ -54,7 +65,11 @@ class Export:
         if filtered:
             paths = paths[structure.shown_paths(paths, self.scene.filter)]
         if format == "csv":
-            write_csv(self.path, path_columns(paths), part(self.progress, 0.6, 1))
+            write_csv(
+                self.path,
+                {**path_columns(paths), **millimetres(paths, self._image)},
+                part(self.progress, 0.6, 1),
+            )
         else:
             meshes.write_paths(self.path, paths, self._value(extent(self._built)))
 

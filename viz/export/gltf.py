@@ -34,7 +34,9 @@ def _solids(marks: Marks, layer: Any, placement: Placement) -> list[tuple[pv.Pol
             )
         else:
             solid = pv.PolyData(points).glyph(
-                geom=pv.Sphere(radius=radius, theta_resolution=12, phi_resolution=9), orient=False, scale=False
+                geom=pv.Sphere(radius=radius, theta_resolution=12, phi_resolution=9),
+                orient=False,
+                scale=False,
             )
         solids.append((solid.triangulate(), layer.colour or kind_colour(marks.kinds[n])))
     return solids

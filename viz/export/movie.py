@@ -11,6 +11,7 @@ import numpy as np
 from scalescope.core.arrays import Floats
 from scalescope.core.errors import InputError
 from scalescope.core.files.output import writing
+from scalescope.core.space.recipe import recipe_with
 from scalescope.core.work import Progress, part, silent
 from scalescope.viz.content.needs import Results
 from scalescope.viz.content.plan import ExtentSlot, contents_of, plan_for
@@ -18,7 +19,7 @@ from scalescope.viz.content.shapes import Extent
 from scalescope.viz.export.picture import studio
 from scalescope.viz.export.settings import Movie, Shot
 from scalescope.viz.scene.camera import Camera
-from scalescope.viz.scene.model import Scene, recipe_with
+from scalescope.viz.scene.model import Scene
 from scalescope.viz.scene.motion import through
 from scalescope.viz.stage.layout import lay_out, outline
 
@@ -74,18 +75,7 @@ def _encoder(path: Path, format: str, shot: Shot, rate: int) -> Iterator[Callabl
     import imageio_ffmpeg
 
     with writing(path) as draft:
-        source = [
-            "-f",
-            "rawvideo",
-            "-pix_fmt",
-            "rgb24",
-            "-s",
-            f"{shot.width}x{shot.height}",
-            "-r",
-            str(rate),
-            "-i",
-            "-",
-        ]
+        source = f"-y -f rawvideo -pix_fmt rgb24 -s {shot.width}x{shot.height} -r {rate} -i -".split()
         command = [imageio_ffmpeg.get_ffmpeg_exe(), "-v", "error", *source, *_ENCODINGS[format], "-f", format]
         with subprocess.Popen(
             [*command, f"file:{draft}"], stdin=subprocess.PIPE, stderr=subprocess.PIPE, bufsize=0

@@ -1,5 +1,6 @@
 """Everything that `scalescope render` does, for Python too."""
 
+import logging
 import os
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -9,19 +10,21 @@ from typing import Any
 from scalescope.core.errors import InputError
 from scalescope.core.files.output import check_output, format_of
 from scalescope.core.parameters import specs
+from scalescope.core.space.recipe import recipe_parameters
 from scalescope.core.space.scale_space import ScaleSpace
 from scalescope.core.work import Progress, silent
-from scalescope.viz.content.needs import Results
+from scalescope.viz.content.plan import notes_on, read_inputs
 from scalescope.viz.export.gltf import save_gltf
 from scalescope.viz.export.movie import save_movie
 from scalescope.viz.export.picture import picture_format, save_picture
 from scalescope.viz.export.settings import MOVIE_FORMATS, RENDER_FORMATS, Movie, Shot
 from scalescope.viz.scene.camera import VIEWS
 from scalescope.viz.scene.compare import arranged, varied
-from scalescope.viz.scene.model import Scene, recipe_parameters
+from scalescope.viz.scene.model import Scene
 from scalescope.viz.scene.opening import scene_from
 from scalescope.viz.scene.session import EXTENSION, load_session, save_session
 
+_LOG = logging.getLogger("scalescope")
 File = str | os.PathLike[str]
 
 
@@ -74,16 +77,17 @@ def render(
         raise InputError(f"render has no option {min(options)!r}")
     check_output(path, paths)
     format = format_of(path, RENDER_FORMATS, format)
+    results = read_inputs(scene)
+    for note in notes_on(scene, results):
+        _LOG.warning(note)
     if format == EXTENSION:
-        for space in scene.spaces:
-            space.recipe.build()  # a session of an unreadable image would be of no use
         save_session(path, scene)
     elif format == "gltf":
-        save_gltf(path, scene, Results(), progress)
+        save_gltf(path, scene, results, progress)
     elif format in MOVIE_FORMATS:
-        save_movie(path, format, scene, shot, movie, Results(), progress)
+        save_movie(path, format, scene, shot, movie, results, progress)
     else:
-        save_picture(path, picture_format(path, shot, format), scene, shot, Results(), progress)
+        save_picture(path, picture_format(path, shot, format), scene, shot, results, progress)
 
 
 def session_spaces(path: File) -> list[ScaleSpace]:

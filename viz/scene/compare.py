@@ -4,10 +4,10 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
-from scalescope.core.space.recipe import Recipe
+from scalescope.core.space.recipe import Recipe, recipe_with
 from scalescope.viz.scene.camera import Camera
 from scalescope.viz.scene.layers import PathsLayer, PointsLayer
-from scalescope.viz.scene.model import Scene, Space, recipe_with
+from scalescope.viz.scene.model import Scene, Space
 from scalescope.viz.scene.palette import SPACE_COLOURS
 
 

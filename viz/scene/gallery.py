@@ -4,10 +4,11 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from scalescope.core.samples import sample
+from scalescope.core.space.recipe import recipe_with
 from scalescope.viz.scene.camera import VIEWS, Camera
 from scalescope.viz.scene.compare import varied, with_images
 from scalescope.viz.scene.layers import ImageLayer, SurfaceLayer
-from scalescope.viz.scene.model import Filter, Scene, Space, View, recipe_with
+from scalescope.viz.scene.model import Filter, Scene, Space, View
 
 _PLAIN = ("image", "paths", "top-points")
 

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
+from scalescope.core.images.source import Source
 from scalescope.core.levels.expression import HELP, Expression
 from scalescope.core.parameters import Parameters, parameter
 from scalescope.core.points.detectors import DETECTORS
@@ -110,9 +111,20 @@ class PathsLayer(ColouredLayer):
 
 
 @dataclass(frozen=True, kw_only=True)
-class PointsLayer(ColouredLayer):
-    type: str = parameter("top-point", "choice", "Type", "The type of point.", choices=tuple(DETECTORS))
+class DotsLayer(ColouredLayer):
+    """Points that have a scale and a strength."""
+
     size: float = _size(9.0, "Size", 30)
+
+
+@dataclass(frozen=True, kw_only=True)
+class PointsLayer(DotsLayer):
+    type: str = parameter("top-point", "choice", "Type", "The type of point.", choices=tuple(DETECTORS))
+
+
+@dataclass(frozen=True, kw_only=True)
+class PointFileLayer(DotsLayer):
+    source: Source
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -183,6 +195,7 @@ LAYER_KINDS: dict[str, type[Layer]] = {
     "surface": SurfaceLayer,
     "paths": PathsLayer,
     "points": PointsLayer,
+    "point-file": PointFileLayer,
     "curves": CurvesLayer,
     "meeting-points": MeetingPointsLayer,
     "ellipsoids": EllipsoidsLayer,

@@ -1,19 +1,18 @@
 """The scene: all that determines a picture."""
 
-import functools
 import math
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field, is_dataclass, replace
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any, TypeVar, get_type_hints
+from typing import Any, TypeVar
 
 from scalescope.core.errors import InputError
-from scalescope.core.parameters import Parameters, Spec, parameter, specs
+from scalescope.core.parameters import Parameters, parameter
 from scalescope.core.points.detectors import DETECTORS
-from scalescope.core.space.recipe import Recipe
+from scalescope.core.space.recipe import Recipe, recipe_parameters, value_in
 from scalescope.viz.scene import palette
 from scalescope.viz.scene.camera import Camera
-from scalescope.viz.scene.layers import EXTRA_LAYERS, STANDARD_LAYERS, Layer, SliceLayer
+from scalescope.viz.scene.layers import EXTRA_LAYERS, STANDARD_LAYERS, Layer, PointFileLayer, SliceLayer
 
 T = TypeVar("T")
 _SHOWN = STANDARD_LAYERS | {name: EXTRA_LAYERS[name] for name in ("ellipsoids", "hierarchy")}
@@ -25,24 +24,8 @@ def _with(items: tuple[T, ...], index: int, item: T) -> tuple[T, ...]:
     return (*items[:index], item, *items[index + 1 :])
 
 
-@functools.cache
-def recipe_parameters() -> dict[str, tuple[str, Spec]]:
-    """Every parameter of a recipe, with the name of the part that holds it."""
-    parts = {name: kind for name, kind in get_type_hints(Recipe).items() if is_dataclass(kind)}
-    return {name: (part, spec) for part, kind in parts.items() for name, spec in specs(kind).items()}
-
-
-def recipe_with(recipe: Recipe, parameters: Mapping[str, Any]) -> Recipe:
-    changes: dict[str, dict[str, Any]] = {}
-    for name, value in parameters.items():
-        if name not in recipe_parameters():
-            raise InputError(f"a scale space has no parameter {name!r}")
-        changes.setdefault(recipe_parameters()[name][0], {})[name] = value
-    return replace(recipe, **{part: replace(getattr(recipe, part), **some) for part, some in changes.items()})
-
-
 def _described(recipe: Recipe, name: str) -> str:
-    value = getattr(getattr(recipe, recipe_parameters()[name][0]), name)
+    value = value_in(recipe, name)
     if isinstance(value, str):
         return value
     return (
@@ -167,13 +150,16 @@ class Space:
         return replace(self, layers=(*self.layers, replace(STANDARD_LAYERS["slice"], visible=True)))
 
     def showing(self, names: Iterable[str]) -> "Space":
-        """With just these of SHOW_NAMES visible."""
+        """With just these of SHOW_NAMES visible, and any point files."""
         wanted = {part for name in names for part in (("ux", "uy") if name == "surfaces" else (name,))}
         if unknown := wanted - set(_SHOWN):
             raise InputError(f"cannot show {min(unknown)!r}; choose from {', '.join(SHOW_NAMES)}")
         chosen = {layer.name: layer for name, layer in _SHOWN.items() if name in wanted}
         missing = [layer for name, layer in chosen.items() if all(name != old.name for old in self.layers)]
-        layers = (replace(layer, visible=layer.name in chosen) for layer in (*self.layers, *missing))
+        layers = (
+            replace(layer, visible=layer.name in chosen or isinstance(layer, PointFileLayer))
+            for layer in (*self.layers, *missing)
+        )
         return replace(self, layers=tuple(layers))
 
 
@@ -222,7 +208,11 @@ class Scene(Parameters):
     @property
     def files(self) -> list[Path]:
         """Those that the scene was read from."""
-        return [space.recipe.source.path for space in self.spaces if space.recipe.source.path]
+        sources = [space.recipe.source for space in self.spaces]
+        sources += [
+            one.source for space in self.spaces for one in space.layers if isinstance(one, PointFileLayer)
+        ]
+        return [source.path for source in sources if source.path]
 
     def with_space(self, index: int, space: Space) -> "Scene":
         return replace(self, spaces=_with(self.spaces, index, space))

@@ -1,0 +1,42 @@
+"""What commands do before their own work."""
+
+import argparse
+import logging
+from collections.abc import Collection
+from typing import NamedTuple
+
+from scalescope.app.cli import flags
+from scalescope.core.files.output import check_output, format_of
+from scalescope.core.images.reading import Image
+from scalescope.core.images.source import Source
+from scalescope.core.space.recipe import Recipe
+from scalescope.core.space.scale_space import ScaleSpace
+
+
+def output_format(arguments: argparse.Namespace, formats: Collection[str]) -> str:
+    """Refuses an output that cannot be written, before any long work."""
+    check_output(arguments.output, [arguments.input])
+    return format_of(arguments.output, formats, arguments.format)
+
+
+def tell(source: Source, notes: Collection[str]) -> None:
+    """The defaults that were taken for a file."""
+    if notes:
+        logging.getLogger("scalescope").warning("%s: %s", source.label, "; ".join(notes))
+
+
+class Input(NamedTuple):
+    recipe: Recipe
+    image: Image
+    space: ScaleSpace
+
+
+def read_space(source: Source, arguments: argparse.Namespace) -> Input:
+    recipe = Recipe.opened(source, flags.given_for_recipe(arguments))
+    image = recipe.read()
+    tell(source, image.notes)
+    return Input(recipe, image, recipe.build(image))
+
+
+def read_input(arguments: argparse.Namespace) -> Input:
+    return read_space(Source.from_file(arguments.input), arguments)

@@ -1,0 +1,55 @@
+"""What was read from the current space's file, and the choices that the file offers."""
+
+from scalescope.app.panels.base import Panel
+from scalescope.app.widgets.controls import ComboBox
+from scalescope.app.widgets.form import Form
+from scalescope.app.widgets.text import Line, Note, sentence, tooltip
+from scalescope.app.work.computer import Computer
+from scalescope.app.work.document import Document
+from scalescope.core.images.options import ImageOptions
+from scalescope.core.images.reading import Image
+from scalescope.core.parameters import specs
+from scalescope.core.space.recipe import Recipe
+from scalescope.viz.content.spaces import image_of
+
+
+def _facts(recipe: Recipe, image: Image) -> list[str]:
+    facts = list(image.notes)
+    if image.spacing:
+        facts.append(f"pixels of {image.spacing[0]:.4g} × {image.spacing[1]:.4g} mm")
+    if recipe.region.crop:
+        facts.append("cropped to {2} × {3} at {0}, {1}".format(*recipe.region.crop.split(",")))
+    return facts + [f"reduced by {recipe.region.reduce}"] * (recipe.region.reduce > 1)
+
+
+class SourcePanel(Panel):
+    def __init__(self, document: Document, computer: Computer) -> None:
+        super().__init__(document, computer)
+        self.title, self.facts, self.channel = Line(), Note(), ComboBox()
+        self.form = Form(ImageOptions, document.edit_recipe, ["page", "matte"])
+        self.form.controls["page"].field.setPlaceholderText("1")
+        self.channel.textActivated.connect(lambda name: document.edit_recipe(channel=name))
+        self.channel.setToolTip(tooltip(specs(ImageOptions)["channel"].help))
+        self.form.rows.insertRow(1, self.form.label("Channel"), self.channel)
+        for part in (self.title, self.facts, self.form):
+            self.column.addWidget(part)
+        self.form.hide()
+
+    def refresh(self) -> None:
+        space = self.document.space
+        recipe, image = space.recipe, self.computer.results.get(image_of(space.recipe))
+        self.title.setToolTip(tooltip(recipe.source.label))
+        self.form.display(recipe.options)
+        if image is None:
+            return
+        self.title.setText(f"{space.name}, {image.pixels.shape[1]} × {image.pixels.shape[0]}")
+        self.facts.setText(sentence("; ".join(_facts(recipe, image))))
+        self.facts.setVisible(bool(self.facts.text()))
+        if list(image.channels) != [self.channel.itemText(n) for n in range(self.channel.count())]:
+            self.channel.clear()
+            self.channel.addItems(image.channels)
+        self.channel.setCurrentIndex(max(self.channel.findText(recipe.options.channel), 0))
+        offered = image.pages > 1, bool(image.channels), "alpha" in image.channels
+        for row, shown in enumerate(offered):
+            self.form.rows.setRowVisible(row, shown)
+        self.form.setVisible(any(offered))

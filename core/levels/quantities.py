@@ -1,0 +1,17 @@
+"""Names in expressions that are no arithmetic on derivatives at one point, so are computed level by level."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+from scalescope.core.arrays import Floats
+from scalescope.core.space.scale_space import ScaleSpace
+
+
+class Quantity(NamedTuple):
+    sample: Callable[[ScaleSpace, float, Floats, Floats], Floats]
+    """[y, x] at one sigma, for evenly spaced x and y that count from the frame's first pixel."""
+    period: tuple[float, float] | None = None
+    """The range of an angle."""
+
+
+QUANTITIES: dict[str, Quantity] = {}

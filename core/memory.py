@@ -1,0 +1,42 @@
+"""Say that memory would run out, before it does."""
+
+import contextlib
+import math
+import sys
+from pathlib import Path
+
+import psutil
+
+from scalescope.core.errors import InputError
+
+_UNCHECKED = 100e6  # bytes; asking the system would take longer than such work
+
+
+class TooLarge(InputError):
+    """Reducing the image by a further `factor` would make the work fit."""
+
+    factor = 2
+
+
+def available_memory() -> float:
+    """Bytes, within the limits of this process and of its container."""
+    free = [float(psutil.virtual_memory().available)]
+    if sys.platform == "linux":
+        process = psutil.Process()
+        if (limit := process.rlimit(psutil.RLIMIT_AS)[0]) > 0:
+            free.append(limit - process.memory_info().vms)
+        for name in ("memory.max", "memory/memory.limit_in_bytes"):
+            with contextlib.suppress(OSError, ValueError):
+                free.append(int(Path("/sys/fs/cgroup", name).read_text()) - process.memory_info().rss)
+    return max(min(free), 1.0)
+
+
+def require_memory(needed: float) -> None:
+    if needed > _UNCHECKED and needed > (free := available_memory()):
+        factor = max(2, math.ceil(math.sqrt(2 * needed / free)))
+        error = TooLarge(
+            f"this needs about {needed / 1e9:.1f} GB of memory, and {free / 1e9:.1f} GB are free; "
+            f"crop the image (--crop), reduce it by a factor of {factor} (--reduce), or raise sigma-min"
+        )
+        error.factor = factor
+        raise error
