@@ -1,6 +1,7 @@
 from .errors import InputError as InputError
 from .files.points_reading import load_points as load_points
 from .files.points_writing import save_points as save_points
+from .images.reading import describe_image as describe_image
 from .images.reading import load_image as load_image
 from .levels.meeting import LevelSet as LevelSet
 from .levels.meeting import find_level_set as find_level_set

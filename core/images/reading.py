@@ -92,3 +92,9 @@ def load_image(
         name = str(channel) if isinstance(channel, numbers.Integral | int) else channel
         options = ImageOptions(page, name, matte, fill)
     return read_image(source, options).pixels
+
+
+def describe_image(path: str | os.PathLike[str]) -> dict[str, object]:
+    """The first page's `shape`, and the file's `pages`, `channels` and `spacing` (mm along x, y; or None)."""
+    image = read_image(Source.from_file(path), keep_holes=True)
+    return {"shape": image.pixels.shape} | {n: getattr(image, n) for n in ("pages", "channels", "spacing")}

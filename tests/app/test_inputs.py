@@ -12,7 +12,7 @@ from PySide6.QtTest import QTest
 
 from scalescope.app.cli.main import main
 from scalescope.app.window.cropping import CropDialog
-from scalescope.core import memory
+from scalescope.core import describe_image, memory
 from scalescope.viz.content.shapes import from_drawing
 
 
@@ -42,6 +42,7 @@ def stack(tmp_path):
 
 def test_the_command_line_states_its_page_and_exports_millimetres(stack, tmp_path, capsys):
     out = tmp_path / "out.csv"
+    assert describe_image(stack) == {"shape": (72, 96), "pages": 3, "channels": (), "spacing": (0.25, 0.25)}
     assert main(["points", str(stack), "-o", str(out)]) == 0
     assert "page 1 of 3" in capsys.readouterr().err
     assert main(["points", str(stack), "-o", str(out), "--page", "2", "--crop", "10,4,80,60"]) == 0

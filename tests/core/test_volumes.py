@@ -216,7 +216,10 @@ def test_a_newer_version_is_refused(tmp_path):
 def test_recipes():
     assert not Recipe(Source.from_array("colour", LEVELS[..., :3])).is_volume
     plain = Recipe(Source.from_array("v", LEVELS), volume=VolumeSettings("0.5:4"))
-    assert (plain.build().sigma_min, plain.unclipped().build().sigma_min) == (1, 0.5)
+    assert (plain.build().sigma_min, Recipe.opened(plain.source, {"scales": "0.5:4"}).build().sigma_min) == (
+        1,
+        0.5,
+    )
     noisy = dataclasses.replace(plain, settings=SpaceSettings(alpha=0.5), noise=AddedNoise(0.1))
     assert noisy.input == plain
     with pytest.raises(InputError, match="not to a ready-made volume"):
