@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from scalescope.core.arrays import Floats
+from scalescope.core.points.responses import harris_level
 from scalescope.core.space.scale_space import ScaleSpace
 
 
@@ -14,4 +15,6 @@ class Quantity(NamedTuple):
     """The range of an angle."""
 
 
-QUANTITIES: dict[str, Quantity] = {}
+QUANTITIES: dict[str, Quantity] = {
+    "harris": Quantity(harris_level),
+}

@@ -7,16 +7,19 @@ from dataclasses import dataclass
 import numpy as np
 
 from scalescope.core.arrays import Floats, Integers
+from scalescope.core.parameters import Spec
 from scalescope.core.paths import follower as f
 from scalescope.core.paths.branching import settle_crossings, top_point_rows
 from scalescope.core.paths.curve import Box
 from scalescope.core.paths.model import Paths, vertex_rows
 from scalescope.core.paths.tiles import merge_tiles, split_into_tiles, trace_tile
 from scalescope.core.points.model import Points
+from scalescope.core.space.laplacian import normalised_laplacian
 from scalescope.core.space.scale_space import ScaleSpace
 from scalescope.core.work import Progress, in_parallel, part, silent
 
 _EVENT_KINDS = np.array(["", "annihilation", "creation", ""])
+_OF = Spec("choice", "Of", "", choices=("u", "laplacian"))
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,14 +27,16 @@ class Structure:
     paths: Paths
     top_points: Points
     saddles: Points
+    """None are given for the Laplacian."""
 
 
-_TRACED: "weakref.WeakKeyDictionary[ScaleSpace, Structure]" = weakref.WeakKeyDictionary()
+_TRACED: "weakref.WeakKeyDictionary[ScaleSpace, dict[str, Structure]]" = weakref.WeakKeyDictionary()
 
 
-def trace_paths(space: ScaleSpace, *, progress: Progress | None = None) -> Paths:
+def trace_paths(space: ScaleSpace, *, of: str = "u", progress: Progress | None = None) -> Paths:
     """All critical paths between the space's finest and coarsest scale, strongest first.
 
+    They are those of the image, "u", or of its "laplacian", u_xx + u_yy, which `value` then holds.
     A path runs on through its top points. It ends at the edge of the image or of the range of scales,
     where the image is too flat to fix it, or not at all if it is a loop. `progress` is called with the
     fraction done, and may raise to cancel.
@@ -41,18 +46,21 @@ def trace_paths(space: ScaleSpace, *, progress: Progress | None = None) -> Paths
     >>> print(path.kind[0], path.x.mean().round(2), path.y.mean().round(2))
     maximum 15.0 12.0
     """
-    return structure_of(space, progress or silent).paths[:]
+    return structure_of(space, progress or silent, of=_OF.check("of", of)).paths[:]
 
 
-def structure_of(space: ScaleSpace, progress: Progress = silent) -> Structure:
+def structure_of(space: ScaleSpace, progress: Progress = silent, of: str = "u") -> Structure:
     """The whole structure. It is traced once for each space."""
-    if space not in _TRACED:
-        _TRACED[space] = trace_above(space, space.sigma_min, progress)
-    return _TRACED[space]
+    traced = _TRACED.setdefault(space, {})
+    if of not in traced:
+        traced[of] = trace_above(space, space.sigma_min, progress, of)
+    return traced[of]
 
 
-def trace_above(space: ScaleSpace, sigma: float, progress: Progress = silent) -> Structure:
+def trace_above(space: ScaleSpace, sigma: float, progress: Progress = silent, of: str = "u") -> Structure:
     """The structure from `sigma` upwards. Coarse scales cost little, which makes this a quick preview."""
+    if of == "laplacian":
+        space = normalised_laplacian(space)
     field = space._octaves.field(sigma, space.sigma_max, part(progress, 0, 0.25))
     noise = space._noise
     box = Box(field.width - 1.0, field.height - 1.0, math.log(sigma), math.log(space.sigma_max))
@@ -67,12 +75,12 @@ def trace_above(space: ScaleSpace, sigma: float, progress: Progress = silent) ->
     for face in (box.bottom, box.top):  # ends were found to a tolerance; users select them by sigma
         vertices[ends[np.abs(vertices[ends, f.T] - face) < 1e-5], f.T] = face
     vertices, counts = settle_crossings(field, noise.rounding, box, vertices, counts)
-    structure = _assemble(space, sigma, vertices, counts)
+    structure = _assemble(space, sigma, vertices, counts, of)
     progress(1.0)
     return structure
 
 
-def _assemble(space: ScaleSpace, sigma_min: float, vertices: Floats, counts: Integers) -> Structure:
+def _assemble(space: ScaleSpace, sigma_min: float, vertices: Floats, counts: Integers, of: str) -> Structure:
     starts = np.cumsum(counts) - counts
     contrast = np.sqrt(vertices[:, f.TV_NORM])
     gained = np.append(np.abs(np.diff(np.exp(vertices[:, f.T]))) * (contrast[1:] + contrast[:-1]) / 2, 0)
@@ -83,6 +91,9 @@ def _assemble(space: ScaleSpace, sigma_min: float, vertices: Floats, counts: Int
     vertices = vertices[vertex_rows(starts[order], counts)]
     x, y = vertices[:, f.X] + space._frame.left, vertices[:, f.Y] + space._frame.top
     sigma = np.clip(np.exp(vertices[:, f.T]), sigma_min, space.sigma_max)
+    if of == "laplacian":  # its field holds sigma^2 times as much; only the paths' strength keeps that
+        vertices[:, f.VALUE] /= sigma**2
+        vertices[:, f.TV_NORM] /= sigma**4
     paths = Paths(
         x=x, y=y, sigma=sigma, value=vertices[:, f.VALUE] * space._gain + space._offset,
         strength=strength[order] * space._gain, _kinds=vertices[:, f.KIND].astype(np.int8),
@@ -98,6 +109,9 @@ def _assemble(space: ScaleSpace, sigma_min: float, vertices: Floats, counts: Int
             strength=vertices[rows, f.TV_NORM] * space._gain**2, path=path[rows],
         )  # fmt: skip
 
+    if of == "laplacian":
+        tops = points("laplacian-top-point", top_point_rows(vertices))
+        return Structure(paths, tops, tops[:0])
     saddles = np.flatnonzero(vertices[:, f.EVENT] == f.SCALE_SPACE_SADDLE)
     return Structure(
         paths, points("top-point", top_point_rows(vertices)), points("scale-space-saddle", saddles)

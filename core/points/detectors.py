@@ -4,6 +4,8 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from scalescope.core.paths.tracing import structure_of
+from scalescope.core.points import responses as r
+from scalescope.core.points.maxima import Maxima
 from scalescope.core.points.model import Points
 from scalescope.core.space.scale_space import ScaleSpace
 from scalescope.core.work import Progress
@@ -24,7 +26,26 @@ DETECTORS: dict[str, Detector] = {
     "top-point": Detector(
         lambda space, progress: structure_of(space, progress).top_points, ("ux", "uy", "detH"), paths="u"
     ),
+    "laplacian-top-point": Detector(
+        lambda space, progress: structure_of(space, progress, of="laplacian").top_points,
+        ("uxxx + uxyy", "uxxy + uyyy", "(uxxxx + uxxyy) * (uxxyy + uyyyy) - (uxxxy + uxyyy)^2"),
+        paths="laplacian",
+    ),
     "scale-space-saddle": Detector(
         lambda space, progress: structure_of(space, progress).saddles, ("ux", "uy", "ut"), paths="u"
     ),
+    "laplacian-blob": Detector(
+        Maxima("laplacian-blob", r.LAPLACIAN, r.LAPLACIAN), response="abs(sigma^2 * laplacian)"
+    ),
+    "hessian-blob": Detector(Maxima("hessian-blob", r.HESSIAN, r.HESSIAN), response="abs(sigma^4 * detH)"),
+    "corner": Detector(
+        Maxima("corner", r.CORNER, r.CORNER),
+        response="abs(sigma^3.5 * (2 * ux * uxy * uy - uxx * uy^2 - ux^2 * uyy))",
+    ),
+    "edge": Detector(Maxima("edge", r.EDGE, r.EDGE), response="sqrt(sigma * (ux^2 + uy^2))"),
+    "ridge": Detector(Maxima("ridge", r.RIDGE, r.RIDGE), response="sigma^3 * ((uxx - uyy)^2 + 4 * uxy^2)"),
+    "hessian-laplace": Detector(
+        Maxima("hessian-laplace", r.HESSIAN, r.LAPLACIAN), response="abs(sigma^4 * detH)"
+    ),
+    "harris-laplace": Detector(Maxima("harris-laplace", r.HARRIS, r.LAPLACIAN), response="harris"),
 }

@@ -8,7 +8,7 @@ from scipy import fft
 
 from scalescope.core.arrays import Floats
 from scalescope.core.memory import require_memory
-from scalescope.core.space.family import Family, frequencies
+from scalescope.core.space.family import Family
 from scalescope.core.space.field import (
     HALF_SPAN,
     OCTAVE,
@@ -33,7 +33,7 @@ _BYTES_A_CELL = 80  # 32 for the field, and the rest for what is found in it
 _CHUNK = 1 << 18  # values a task
 
 _NODES = np.cos(np.pi * (np.arange(TERMS) + 0.5) / TERMS)
-_TO_TERMS = np.linalg.inv(np.polynomial.chebyshev.chebvander(_NODES, TERMS - 1))
+TO_TERMS = np.linalg.inv(np.polynomial.chebyshev.chebvander(_NODES, TERMS - 1))
 
 
 def spacing(family: Family, sigma: float, step: int) -> float:
@@ -48,9 +48,21 @@ def spacing(family: Family, sigma: float, step: int) -> float:
     return max(_FINEST * step, min(widest, np.pi / w[left > _TRUNCATION].max(initial=w[0])))
 
 
-def _spline_gain(cells: int, count: int) -> Floats:
+def spline_gain(cells: int, count: int) -> Floats:
     """The spectrum of the spline's samples. Dividing by it turns values into coefficients."""
-    return np.cos(np.outer(frequencies(cells)[:count], np.arange(TAPS) - 3)) @ SPLINE[0, 0]
+    return np.cos(np.outer(np.pi * np.arange(count) / cells, np.arange(TAPS) - 3)) @ SPLINE[0, 0]
+
+
+def node_sigmas(field: Field, octave: int) -> Floats:
+    """The scales of the levels that TO_TERMS turns into an octave's polynomial."""
+    return np.exp(field.bottom + (octave + 0.5) * OCTAVE + HALF_SPAN * _NODES)
+
+
+def padded_grid(field: Field, octave: int) -> Floats:
+    """A view [row, column, term] of an octave's coefficients."""
+    start, rows, columns = map(int, field.grids[octave])
+    shape = (rows + 2 * PAD, columns + 2 * PAD, TERMS)
+    return field.coefficients[start : start + math.prod(shape)].reshape(shape)
 
 
 def _mirror(padded: Floats) -> None:
@@ -112,23 +124,21 @@ class Octaves:
 
     def _fill(self, octave: int, progress: Progress) -> None:
         field = self._field
-        start, rows, columns = map(int, field.grids[octave])
-        shape = (rows + 2 * PAD, columns + 2 * PAD, TERMS)
-        padded = field.coefficients[start : start + math.prod(shape)].reshape(shape)
+        _, rows, columns = map(int, field.grids[octave])
+        padded = padded_grid(field, octave)
         grid = padded[PAD:-PAD, PAD:-PAD]
         kept_rows, kept_columns = min(rows, self._frame.shape[0]), min(columns, self._frame.shape[1])
-        sigmas = np.exp(field.bottom + (octave + 0.5) * OCTAVE + HALF_SPAN * _NODES)
         levels = in_parallel(
             lambda sigma: self._family.spectrum(sigma, kept_rows, kept_columns).astype(np.float32),
-            list(sigmas),
+            list(node_sigmas(field, octave)),
             part(progress, 0, 0.2),
         )
-        gain_y, gain_x = _spline_gain(rows, kept_rows), _spline_gain(columns, kept_columns)
+        gain_y, gain_x = spline_gain(rows, kept_rows), spline_gain(columns, kept_columns)
 
         def down(band: slice) -> None:
             terms = np.einsum(
                 "kn,nyx->yxk",
-                _TO_TERMS.astype(np.float32),
+                TO_TERMS.astype(np.float32),
                 [level[:, band] for level in levels],
                 optimize=True,
             )

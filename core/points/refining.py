@@ -1,0 +1,134 @@
+"""Newton's method on the continuous field, to where one response peaks in x and y and another in t.
+
+It works on the responses' logarithms, which are nearly quadratic around a peak. Distances are in
+(x / length, y / length, t), as for critical paths.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from scalescope.core.arrays import Floats, Mask
+from scalescope.core.points.responses import MOMENTS, Response
+from scalescope.core.points.taylor import ORDERS, Taylor
+from scalescope.core.space.field import OCTAVE, OVERLAP, PROFILE_STEP, Field, derivatives
+from scalescope.core.space.noise import _REACH, ROUNDING, Noise
+
+_MOST_STEPS = 12
+_LONGEST_STEP, _FARTHEST = 0.3, 1.5
+_ARRIVED = 5e-4  # the error after such a step is about its square
+_SPLINE_ERROR = 2e-3  # in the curvature of an input, relative to the inputs' size
+_SCALE_ERROR = 2e-3  # the same along t
+_GRAIN = 0.2 * ROUNDING  # what single precision leaves in a fourth difference of the coefficients
+_MOMENT_NOISE = 0.01  # of the image's: the moments are small, and so is their rounding
+_CLEAR = 30  # times the noise floor: the least curvature of a peak
+_LEVEL = 0.3  # of the least curvature: a slope that counts as none
+
+
+class Local(NamedTuple):
+    """A response around some points."""
+
+    rows: Floats  # its value, and the derivatives of its logarithm in the order of ORDERS
+    size: Floats  # of its inputs
+    leverage: Floats  # its relative change for a unit change of those
+
+
+def lengths_at(field: Field, t: Floats) -> Floats:
+    return np.interp(t, field.bottom + PROFILE_STEP * np.arange(len(field.lengths)), field.lengths)
+
+
+def least_input(response: Response, noise: Noise) -> float:
+    return _CLEAR * noise.rounding * (_MOMENT_NOISE if response.inputs == MOMENTS else 1)
+
+
+def _expand(fields: list[Field], responses: list[Response], points: Floats, lengths: Floats) -> list[Local]:
+    names = {name for response in responses for name in response.inputs}
+    sigma, inputs = np.exp(points[:, 2]), {}
+    for source in {name[0] for name in names}:
+        wanted = {n: [(n[1] + dx, n[2] + dy, dt) for dx, dy, dt in ORDERS] for n in names if n[0] == source}
+        orders = sorted(set().union(*wanted.values()), key=lambda order: order[1])
+        values = derivatives(fields[source], points, orders)
+        for name, rows in wanted.items():
+            inputs[name] = Taylor(values[[orders.index(row) for row in rows]] * sigma ** (name[1] + name[2]))
+    result = []
+    for response in responses:
+        rows = response.formula(*(inputs[name] for name in response.inputs)).logarithmic()
+        rows[[1, 2, 7, 8]] *= lengths
+        rows[4:7] *= lengths**2
+        rows[3] += response.gamma * response.order
+        size = np.sqrt(sum(inputs[name].rows[0] ** 2 for name in response.inputs))
+        result.append(Local(rows, size, response.degree * size ** (response.degree - 1) / np.abs(rows[0])))
+    return result
+
+
+def _noise_at(field: Field, noise: Noise, points: Floats, lengths: Floats) -> Floats:
+    """The floor under the curvature of a normalised second derivative."""
+    x, y, t = points.T
+    sigma = np.exp(t)
+    octave = np.clip((t - field.bottom - OVERLAP) // OCTAVE, 0, len(field.grids) - 1).astype(int)
+    density = np.minimum(field.grids[octave, 1] / field.height, field.grids[octave, 2] / field.width)
+    floor = _CLEAR * noise.rounding + _GRAIN * (density**2 * sigma * lengths) ** 2
+    rows, columns = (
+        np.clip((at + 0.5) / noise.step, 0, n - 1).astype(int)
+        for at, n in zip((y, x), noise.flatness.shape, strict=True)
+    )
+    ringing = np.interp(t, field.bottom + PROFILE_STEP * np.arange(len(noise.ringing)), noise.ringing)
+    return (
+        floor + (noise.flatness[rows, columns] > _REACH * sigma) * ringing * (np.pi / noise.step * sigma) ** 2
+    )
+
+
+def _step(place: Response, p: Local, s: Local, floor: Floats) -> tuple[Floats, Mask]:
+    """[3, point]: Newton's step, turned uphill; and whether a peak here stands clear of the noise."""
+    _, x, y, _, xx, xy, yy, xt, yt, _ = p.rows
+    least = p.leverage * (floor * (_MOMENT_NOISE if place.inputs == MOMENTS else 1) + _SPLINE_ERROR * p.size)
+    mean, spread = -(xx + yy) / 2, np.sqrt(((xx - yy) / 2) ** 2 + xy**2)
+    sharp, blunt = mean + spread, mean - spread
+
+    def split(a: Floats, b: Floats) -> tuple[Floats, Floats]:
+        """A vector's parts along the sharp and the blunt axis of the peak."""
+        mirrored = np.array([(yy - xx) / 2 * a - xy * b, (xx - yy) / 2 * b - xy * a]) / (spread + 1e-300)
+        return ((a, b) + mirrored) / 2, ((a, b) - mirrored) / 2
+
+    (across, along), (drift_across, drift_along) = split(x, y), split(xt, yt)
+    level = (np.abs(blunt) < least) & ((along**2).sum(axis=0) < (_LEVEL * least) ** 2)
+    sharply, bluntly = 1 / np.abs(sharp), ~level / np.maximum(np.abs(blunt), least)
+    move, drift = across * sharply + along * bluntly, drift_across * sharply + drift_along * bluntly
+
+    # With the position kept on its peak, one equation in t is left.
+    slope, bend = s.rows[3] + (s.rows[7:9] * move).sum(axis=0), s.rows[9] + (s.rows[7:9] * drift).sum(axis=0)
+    firmness = -bend if s is p else np.minimum(np.abs(bend), -s.rows[9])
+    dt = slope / (np.abs(bend) if s is p else -bend)
+    firm = (blunt > least) | (place.along_lines & level & (sharp > 3 * least))
+    firm &= firmness > s.leverage * (floor + _SCALE_ERROR * s.size)
+    return np.vstack([move + drift * dt, dt]), firm & (place.signed | (p.rows[0] > 0))
+
+
+def refine(fields: list[Field], noise: Noise, place: Response, scale: Response, starts: Floats) -> Floats:
+    """Rows (x, y, t, value of `place`, value of `scale`) of the peaks reached from rows (x, y, t)."""
+    field, points, found = fields[0], starts, []
+    responses = [place] if scale is place else [place, scale]
+    low, high = field.bottom - OVERLAP, field.bottom + len(field.grids) * OCTAVE + OVERLAP
+    for _ in range(_MOST_STEPS):
+        points = np.clip(points, [-0.5, -0.5, low], [field.width - 0.5, field.height - 0.5, high])
+        lengths = lengths_at(field, points[:, 2])
+        units = np.array([lengths, lengths, np.ones_like(lengths)])
+        with np.errstate(all="ignore"):  # where a response is zero, the step is NaN and ends the search
+            local = _expand(fields, responses, points, lengths)
+            step, firm = _step(place, local[0], local[-1], _noise_at(field, noise, points, lengths))
+            size = np.sqrt((step**2).sum(axis=0))
+            points = points + (step * units / np.maximum(size / _LONGEST_STEP, 1)).T
+        done = (size < _ARRIVED) & firm
+        values = []
+        for response, (rows, _, _) in ((place, local[0]), (scale, local[-1])):
+            gained = (rows[1:4, done] * step[:, done]).sum(axis=0)
+            values.append(
+                rows[0, done] * (1 + gained + (1 - response.gamma) * response.order * step[2, done])
+            )
+        found.append(np.column_stack([points[done], *values]))
+        going = (size >= _ARRIVED) & (np.abs((points - starts).T / units).max(axis=0) < _FARTHEST)
+        going &= np.abs(points[:, 2] - np.clip(points[:, 2], low, high)) < _LONGEST_STEP / 4
+        points, starts = points[going], starts[going]
+        if not len(points):
+            break
+    return np.concatenate(found)

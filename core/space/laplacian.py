@@ -1,0 +1,43 @@
+"""The Laplacian of a scale space, as a scale space of its own."""
+
+import copy
+import weakref
+
+import numpy as np
+
+from scalescope.core.arrays import Floats
+from scalescope.core.space.family import Family, frequencies
+from scalescope.core.space.frame import Frame
+from scalescope.core.space.scale_space import ScaleSpace
+
+_LAPLACIANS: "weakref.WeakKeyDictionary[ScaleSpace, ScaleSpace]" = weakref.WeakKeyDictionary()
+
+
+class LaplacianFamily(Family):
+    """sigma^2 times another family's Laplacian, taken in the spectrum.
+
+    The factor moves no critical point. It keeps the values of all scales near the image's range, to which
+    the noise floor is set.
+    """
+
+    def __init__(self, family: Family, frame: Frame) -> None:
+        self._family = family
+        self._wy, self._wx = (frequencies(n) / frame.step for n in frame.shape)
+
+    def spectrum(self, sigma: float, rows: int, columns: int) -> Floats:
+        factor = np.add.outer(-((sigma * self._wy[:rows]) ** 2), -((sigma * self._wx[:columns]) ** 2))
+        return factor * self._family.spectrum(sigma, rows, columns)
+
+    def transfer(self, sigma: float, w: Floats) -> Floats:
+        return (sigma * w) ** 2 * self._family.transfer(sigma, w)
+
+
+def normalised_laplacian(space: ScaleSpace) -> ScaleSpace:
+    """The space of sigma^2 (u_xx + u_yy), with grids and a noise floor of its own."""
+    if space not in _LAPLACIANS:
+        derived = copy.copy(space)
+        derived._family, derived._offset = LaplacianFamily(space._family, space._frame), 0.0
+        for cached in ("_octaves", "_noise"):
+            vars(derived).pop(cached, None)
+        _LAPLACIANS[space] = derived
+    return _LAPLACIANS[space]
