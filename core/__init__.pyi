@@ -13,6 +13,8 @@ from .paths.tracing import trace_paths as trace_paths
 from .points.finding import find_points as find_points
 from .points.model import Points as Points
 from .points.stability import top_point_covariance as top_point_covariance
+from .polynomial.basis import PolynomialBasis as PolynomialBasis
+from .polynomial.basis import polynomial_basis as polynomial_basis
 from .space.scale_space import ScaleSpace as ScaleSpace
 from .volumes.reading import load_volume as load_volume
 from .volumes.writing import save_volume as save_volume

@@ -42,6 +42,9 @@ class ScaleSpace:
     make the work smaller; coordinates and scales stay in the pixels of `image`. Raises `InputError` for an
     image or a parameter that cannot be used.
 
+    `family` "polynomial" makes the levels polynomials of this `degree` in sigma, fitted to the `kernel`
+    "gaussian" or "slog" (Koutaki and Uchimura 2017).
+
     >>> space = ScaleSpace(np.eye(32), alpha=0.5)
     >>> space.slice(2.0).shape, space.sigma_max
     ((32, 32), 8.0)
@@ -57,11 +60,14 @@ class ScaleSpace:
         family: str = SpaceSettings.family,
         method: str = SpaceSettings.method,
         constants: str = SpaceSettings.constants,
+        degree: int = SpaceSettings.degree,
+        kernel: str = SpaceSettings.kernel,
         crop: Sequence[int] | str | None = None,
         reduce: int = Region.reduce,
     ) -> None:
-        self._settings = SpaceSettings(family, alpha, sigma_min, sigma_max, method, constants)
+        self._settings = SpaceSettings(family, alpha, sigma_min, sigma_max, method, constants, degree, kernel)
         self._region, whole = Region.of(crop, reduce), as_image(image)
+        self._input_shape = whole.shape
         self._frame = Frame(*self._region.box(whole.shape), self._region.reduce)
         if reduce > 1:
             with naming(f"reduced by {reduce}, the finest scale is {reduce} or more"):
@@ -74,7 +80,7 @@ class ScaleSpace:
         self._gain = high - low or 1.0
         self._precision = float(np.finfo(self._pixels.dtype).eps) * max(-low, high) / self._gain
         self._image = (self._pixels.astype(float) - self._offset) / self._gain
-        self._family: Family = family_for(self._image, self._settings)
+        self._family: Family = family_for(self._image, self._settings, self._frame.step)
         if reduce > 1:
             self._family = Reduced(self._family, self._frame.step)
 

@@ -1,6 +1,6 @@
 """The parameters of a scale space."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from scalescope.core.errors import InputError
 from scalescope.core.parameters import Parameters, parameter
@@ -8,10 +8,23 @@ from scalescope.core.parameters import Parameters, parameter
 SMALLEST_SIGMA = 0.1
 LARGEST_SIGMA = 10_000.0
 
+FAMILY_SETTINGS: dict[str, tuple[str, ...]] = {
+    "alpha": ("alpha", "method", "constants"),
+    "polynomial": ("degree", "kernel"),
+}
+"""The settings that only some families have. All others apply to every family."""
+
+
+def _ignored_by(family: str) -> list[str]:
+    own = FAMILY_SETTINGS.get(family, ())
+    return [name for names in FAMILY_SETTINGS.values() for name in names if name not in own]
+
 
 @dataclass(frozen=True)
 class SpaceSettings(Parameters):
-    family: str = parameter("alpha", "choice", "Family", "The kind of scale space.", choices=("alpha",))
+    family: str = parameter(
+        "alpha", "choice", "Family", "The kind of scale space.", choices=tuple(FAMILY_SETTINGS)
+    )
     alpha: float = parameter(
         1.0, "number", "Alpha", "1 is the Gaussian scale space and 0.5 the Poisson one.",
         low=0, above_low=True, high=1, slider=(0.1, 1),
@@ -35,9 +48,21 @@ class SpaceSettings(Parameters):
         "What the spatial kernel is fitted to: the alpha kernel itself (order zero), or its Laplacian.",
         choices=("zero", "laplacian"),
     )  # fmt: skip
+    degree: int = parameter(
+        3, "integer", "Degree", "The order N of the polynomial family's polynomials in σ.", low=1, high=24
+    )
+    kernel: str = parameter(
+        "gaussian", "choice", "Kernel",
+        "What the polynomial family fits: the Gaussian, or its scale-normalised Laplacian.",
+        choices=("gaussian", "slog"),
+    )  # fmt: skip
 
     def __post_init__(self) -> None:
         super().__post_init__()
+        for name in _ignored_by(self.family):
+            if getattr(self, name) != getattr(SpaceSettings, name):
+                owners = " or ".join(family for family, names in FAMILY_SETTINGS.items() if name in names)
+                raise InputError(f"{name} is a setting of the family {owners}, not of {self.family}")
         if self.method != "fourier" and self.alpha < 0.5:
             raise InputError(
                 f"the {self.method} method needs alpha from 0.5 to 1, not {self.alpha:g}; "
@@ -45,6 +70,10 @@ class SpaceSettings(Parameters):
             )
         if self.sigma_max is not None and self.sigma_min >= self.sigma_max:
             raise InputError(f"sigma-min ({self.sigma_min:g}) must be below sigma-max ({self.sigma_max:g})")
+
+    def for_family(self, name: str) -> "SpaceSettings":
+        """These settings in another family, with those that it ignores back at their defaults."""
+        return replace(self, family=name, **{one: getattr(SpaceSettings, one) for one in _ignored_by(name)})
 
     def sigma_range(self, shape: tuple[int, ...]) -> tuple[float, float]:
         """The finest and the coarsest scale for an image of this shape."""
