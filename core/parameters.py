@@ -3,13 +3,15 @@
 import dataclasses
 import math
 import numbers
+import os
 import re
+from pathlib import Path
 from typing import Any, Literal, TypeVar
 
 from scalescope.core.errors import InputError
 
 T = TypeVar("T")
-Kind = Literal["number", "integer", "switch", "choice", "colour", "text"]
+Kind = Literal["number", "integer", "switch", "choice", "colour", "text", "file"]
 
 
 @dataclasses.dataclass(frozen=True)
@@ -41,6 +43,11 @@ class Spec:
         elif self.kind == "colour":
             valid = isinstance(value, str) and re.fullmatch("#[0-9a-fA-F]{6}", value) is not None
             wanted = "a colour such as #ff8800"
+        elif self.kind == "file":
+            from scalescope.core.images.source import Source  # late, since --help needs no NumPy
+
+            value = Source.from_file(value) if isinstance(value, str | os.PathLike) else value
+            valid, wanted = isinstance(value, Source), "a file"
         else:
             valid, wanted = isinstance(value, str), "text"
         if not valid:
@@ -69,6 +76,17 @@ def parameter(default: T, kind: Kind, label: str, help: str, **details: Any) -> 
 def specs(owner: Any) -> dict[str, Spec]:
     """The declared parameters of a dataclass or of its instance, by field name."""
     return {f.name: f.metadata["spec"] for f in dataclasses.fields(owner) if "spec" in f.metadata}
+
+
+def values_of(owner: Any) -> dict[str, Any]:
+    """As `asdict`, which would take a file apart."""
+    return {name: getattr(owner, name) for name in specs(owner)}
+
+
+def files_in(owner: Any) -> list[Path]:
+    """Where the owner's file parameters were read from."""
+    sources = (getattr(owner, name) for name, spec in specs(owner).items() if spec.kind == "file")
+    return [source.path for source in sources if source and source.path]
 
 
 @dataclasses.dataclass(frozen=True)

@@ -3,7 +3,7 @@
 import argparse
 from collections.abc import Callable, Collection, Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from scalescope.core.images.noise import AddedNoise
 from scalescope.core.images.options import ImageOptions
@@ -12,13 +12,14 @@ from scalescope.core.space.region import Region
 from scalescope.core.space.settings import SpaceSettings
 from scalescope.core.volumes.settings import VolumeSettings
 
+T = TypeVar("T")
 _RECIPE = {
     "scale space": (SpaceSettings, AddedNoise),
     "reading the image": (ImageOptions, Region),
     "ready-made volume as input": (VolumeSettings,),
 }
 _TYPES: dict[str, Callable[[str], Any]] = {"number": float, "integer": int}
-_METAVARS = {"number": "X", "integer": "N", "colour": "#RRGGBB", "text": "TEXT"}
+_METAVARS = {"number": "X", "integer": "N", "colour": "#RRGGBB", "text": "TEXT", "file": "FILE"}
 
 
 def converter(spec: Spec) -> Callable[[str], Any]:
@@ -67,6 +68,10 @@ def given(arguments: argparse.Namespace, *owners: type) -> dict[str, Any]:
     names = [owner.__name__ for owner in owners]
     keys = ((*key.split("."), value) for key, value in vars(arguments).items() if "." in key)
     return {name: value for owner, name, value in keys if owner in names or not owners}
+
+
+def built(arguments: argparse.Namespace, owner: type[T]) -> T:
+    return owner(**given(arguments, owner))
 
 
 def given_for_recipe(arguments: argparse.Namespace) -> dict[str, Any]:

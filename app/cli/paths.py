@@ -15,6 +15,9 @@ _COUNT = Spec("integer", "Count", "", low=0, unset="all")
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     flags.add_files(parser, PATH_FORMATS)
     parser.add_argument("--count", type=int, metavar="N", help="Only the N strongest. Default: all.")
+    parser.add_argument(
+        "--of", choices=("u", "laplacian"), default="u", help="Whose paths. Default: u, the image's."
+    )
     flags.add_space(parser)
 
 
@@ -23,7 +26,7 @@ def run(arguments: argparse.Namespace) -> None:
     format = inputs.output_format(arguments, PATH_FORMATS)
     _, image, space = inputs.read_input(arguments)
     with progress_bar("Tracing critical paths") as progress:
-        paths = trace_paths(space, progress=progress)[:count]
+        paths = trace_paths(space, of=arguments.of, progress=progress)[:count]
     if format == "csv":
         write_csv(arguments.output, {**path_columns(paths), **millimetres(paths, image)})
     else:

@@ -1,63 +1,97 @@
 """scalescope points"""
 
 import argparse
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from pathlib import Path
 
 from scalescope.app.cli import flags, inputs
 from scalescope.app.cli.progress import progress_bar
-from scalescope.core.errors import InputError
+from scalescope.core.errors import InputError, naming
 from scalescope.core.files.output import check_output
 from scalescope.core.files.points_reading import holds_points, read_points
 from scalescope.core.files.points_writing import POINT_FORMATS, point_format, save_points
 from scalescope.core.files.provenance import with_provenance
+from scalescope.core.images.reading import load_image
 from scalescope.core.images.source import Source
-from scalescope.core.parameters import Spec
+from scalescope.core.parameters import Parameters, parameter
+from scalescope.core.points.choice import PointChoice, PointDetails
 from scalescope.core.points.detectors import DETECTORS
-from scalescope.core.points.finding import find_points
+from scalescope.core.points.finding import as_mask, find_points, passing, types_in
+from scalescope.core.points.model import Points
 from scalescope.core.points.stability import DEFAULT_NOISE, covariance_columns, top_point_covariance
+from scalescope.core.work import Progress
 
-_LIMITS = {
-    "count": Spec("integer", "Count", "", low=0, unset="all"),
-    "stability": Spec("number", "Noise", "", low=0, above_low=True, high=1, unset="none"),
-    "max-spread": Spec("number", "Max spread", "", low=0, unset="all"),
-}
+
+@dataclass(frozen=True)
+class Stability(Parameters):
+    stability: float | None = parameter(
+        None, "number", "Noise",
+        "Add each top point's covariance under pixel noise of this part of the image's range.",
+        low=0, above_low=True, high=1, unset="none",
+    )  # fmt: skip
+    max_spread: float | None = parameter(
+        None, "number", "Max spread",
+        f"Drop top points that the noise ({DEFAULT_NOISE} unless given) moves more pixels.",
+        low=0, unset="all",
+    )  # fmt: skip
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     flags.add_files(parser, POINT_FORMATS, "IMAGE|POINTS")
-    parser.add_argument("--type", choices=DETECTORS, default="top-point", help="Default: top-point.")
-    parser.add_argument("--count", type=int, metavar="N", help="Only the N strongest. Default: all.")
-    parser.add_argument(
-        "--stability", type=float, metavar="NOISE",
-        help="Add each top point's covariance under pixel noise of this part of the image's range.",
-    )  # fmt: skip
-    parser.add_argument(
-        "--max-spread", type=float, metavar="PX",
-        help=f"Drop top points that the noise ({DEFAULT_NOISE} unless given) moves further, before --count.",
-    )  # fmt: skip
+    group = parser.add_argument_group("points")
+    group.add_argument(
+        "--type",
+        action="append",
+        metavar="TYPE,...",
+        help=f"Any of {', '.join(DETECTORS)}; or all. Default: top-point.",
+    )
+    flags.add_parameters(group, PointChoice)
+    group.add_argument("--mask", type=Path, metavar="IMAGE", help="Only points where this image is above 0.")
+    for owner in (PointDetails, Stability):
+        flags.add_parameters(group, owner)
     flags.add_space(parser)
 
 
+def _converted(source: Source, arguments: argparse.Namespace) -> Points:
+    if arguments.mask or flags.given(arguments, Stability) or flags.given(arguments).get("jet"):
+        raise InputError(f"{source.label}: --mask, --jet and stability need the image, not a point file")
+    points, choice = read_points(source), flags.built(arguments, PointChoice)
+    inputs.tell(source, [points.parameters["note"]] if "note" in points.parameters else [])
+    if arguments.type:
+        points = points[[type in types_in(",".join(arguments.type)) for type in points.type]]
+    return points[passing(points, choice)][: choice.count]
+
+
+def _found(source: Source, arguments: argparse.Namespace, progress: Progress) -> Points:
+    types, judged = types_in(",".join(arguments.type or ["top-point"])), flags.built(arguments, Stability)
+    if judged != Stability() and types != ["top-point"]:
+        raise InputError(f"--stability and --max-spread are for the type top-point, not {', '.join(types)}")
+    options, count = flags.given(arguments, PointChoice), flags.built(arguments, PointChoice).count
+    recipe, image, space = inputs.read_space(source, arguments)
+    if arguments.mask:
+        mask = load_image(arguments.mask, matte="#000000")
+        with naming(arguments.mask):
+            options["mask"] = as_mask(space, mask)
+    if judged.max_spread is not None:
+        options["count"] = None
+    points = find_points(
+        space, types, jet=flags.built(arguments, PointDetails).jet, progress=progress, **options
+    )
+    if judged != Stability():
+        covariance = top_point_covariance(space, points, judged.stability or DEFAULT_NOISE)
+        points = replace(points, columns={**points.columns, **covariance_columns(covariance)})
+    if judged.max_spread is not None:
+        points = points[points.columns["spread"] <= judged.max_spread][:count]
+    return with_provenance(points, recipe, image)
+
+
 def run(arguments: argparse.Namespace) -> None:
-    for name, spec in _LIMITS.items():
-        spec.check(name, getattr(arguments, name.replace("-", "_")))
-    judged = arguments.stability is not None or arguments.max_spread is not None
-    if judged and arguments.type != "top-point":
-        raise InputError(f"--stability and --max-spread are for the type top-point, not {arguments.type}")
-    check_output(arguments.output, [arguments.input])
+    check_output(arguments.output, filter(None, [arguments.input, arguments.mask]))
     format, source = point_format(arguments.output, arguments.format), Source.from_file(arguments.input)
-    if holds_points(source.data):
-        points = read_points(source)
-        inputs.tell(source, [points.parameters["note"]] if "note" in points.parameters else [])
-    else:
-        recipe, image, space = inputs.read_space(source, arguments)
-        with progress_bar("Finding points") as progress:
-            count = arguments.count if arguments.max_spread is None else None
-            points = find_points(space, arguments.type, count=count, progress=progress)
-        if judged:
-            covariance = top_point_covariance(space, points, arguments.stability or DEFAULT_NOISE)
-            points = replace(points, columns=covariance_columns(covariance))
-        if arguments.max_spread is not None:
-            points = points[points.columns["spread"] <= arguments.max_spread]
-        points = with_provenance(points, recipe, image)
-    save_points(points[: arguments.count], arguments.output, format=format)
+    with progress_bar("Finding points") as progress:
+        points = (
+            _converted(source, arguments)
+            if holds_points(source.data)
+            else _found(source, arguments, progress)
+        )
+    save_points(points, arguments.output, format=format, record=flags.built(arguments, PointDetails).record)

@@ -31,6 +31,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="NAME=A,B,...",
         help="A scale space for each value, such as alpha=0.5,1 or seed=1,2,3.",
     )
+    shown.add_argument("--mask", type=Path, metavar="IMAGE", help="Only points where this image is above 0.")
     flags.add_parameters(shown, Filter)
     flags.add_parameters(shown, Scene)
     picture = parser.add_argument_group("picture")
@@ -61,5 +62,5 @@ def run(arguments: argparse.Namespace) -> None:
         render(
             arguments.inputs, arguments.output, size=parse_size(arguments.size), format=arguments.format,
             compare=_comparison(arguments.compare) if arguments.compare else None, progress=progress,
-            show=arguments.show, view=arguments.view, **flags.given(arguments),
+            show=arguments.show, view=arguments.view, mask=arguments.mask, **flags.given(arguments),
         )  # fmt: skip

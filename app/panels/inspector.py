@@ -88,4 +88,11 @@ class Inspector(LinkedView):
         self.jet.setText(_jet_table(found))
         self.plot.setVisible(bool(path))
         self.ride_button.setEnabled(bool(path) and len(path) > 1)
-        self.plot.display(_branches(path) if path else [], (sigma, found.jet[0]) if found.dot else None)
+        laplacian = scene.selection.type.startswith("laplacian")
+        self.plot.title = f"{'Laplacian' if laplacian else 'Intensity'} along the path"
+        mark = (
+            (sigma, path.value[np.hypot(path.x - x, path.sigma - sigma).argmin()])
+            if path and found.dot
+            else None
+        )
+        self.plot.display(_branches(path) if path else [], mark)

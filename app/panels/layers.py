@@ -16,7 +16,9 @@ from scalescope.app.work.document import Document
 from scalescope.core.parameters import specs
 from scalescope.viz.content.plan import LayerSlot
 from scalescope.viz.content.shapes import Content, Marks
-from scalescope.viz.scene.layers import EXTRA_LAYERS, STANDARD_LAYERS, Layer
+from scalescope.viz.scene.layers import DETECTOR_LAYERS, EXTRA_LAYERS, STANDARD_LAYERS, Layer, PointsLayer
+
+_BEHIND = "The surfaces that meet in these points, or the response of which they are the extrema."
 
 
 def _status(content: Content | None) -> str:
@@ -45,6 +47,11 @@ class LayerRow(QWidget):
     def _show(self, visible: bool) -> None:
         self._document.edit_layer(self._index, visible=visible)
 
+    def _show_behind(self, visible: bool) -> None:
+        layer = self._document.space.layers[self._index]
+        assert isinstance(layer, PointsLayer)
+        self._document.edit_space(lambda space: space.with_behind(layer.type, visible))
+
     def _remove(self) -> None:
         self.more.setChecked(False)
         self._document.edit_layers(lambda layers: layers[: self._index] + layers[self._index + 1 :])
@@ -52,13 +59,17 @@ class LayerRow(QWidget):
     def _unfold(self, unfolded: bool) -> None:
         if self.form is None:
             layer = self._document.space.layers[self._index]
-            names = [name for name in specs(layer) if name not in ("name", "visible")]
+            names = [name for name in specs(layer) if name not in ("name", "visible", "type", "of")]
             self.form = Form(layer, partial(self._document.edit_layer, self._index), [*names, "name"])
             self.form.rows.setContentsMargins(20, 4, 0, 8)
+            if isinstance(layer, PointsLayer):
+                self.behind = made(QCheckBox, "Show what is behind them", toolTip=tooltip(_BEHIND))
+                self.behind.clicked.connect(self._show_behind)
+                self.form.rows.insertRow(0, self.behind)
             self.remove = made(QToolButton, text="Remove this layer")
             self.remove.clicked.connect(self._remove)
             self.form.rows.addRow("", self.remove)
-            self.form.display(layer)
+            self._fill(layer)
             self._column.addWidget(self.form)
         self.form.setVisible(unfolded)
         self.more.setIcon(icon("unfolded" if unfolded else "folded"))
@@ -68,8 +79,13 @@ class LayerRow(QWidget):
         self.box.setToolTip(tooltip(layer.name))
         self.box.setChecked(layer.visible)
         self.status.setText(_status(content) if layer.visible else "")
+        self._fill(layer)
+
+    def _fill(self, layer: Layer) -> None:
         if self.form:
             self.form.display(layer)
+            if isinstance(layer, PointsLayer):
+                self.behind.setChecked(self._document.space.shows_behind(layer.type))
 
 
 class LayersPanel(Panel):
@@ -91,6 +107,7 @@ class LayersPanel(Panel):
         menu, present = self.add.menu(), {layer.name for layer in self.document.space.layers}
         menu.clear()
         for group in (
+            DETECTOR_LAYERS.values(),
             EXTRA_LAYERS.values(),
             [one for one in STANDARD_LAYERS.values() if one.name not in present],
         ):

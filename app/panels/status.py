@@ -12,6 +12,8 @@ from scalescope.app.work.jobs import Job, Jobs
 from scalescope.viz.content.plan import LayerSlot
 from scalescope.viz.content.shapes import Marks
 
+_PROPER = ("Laplacian", "Hessian", "Harris", "Spectral")
+
 
 class Status(QStatusBar):
     def __init__(self, document: Document, computer: Computer, jobs: Jobs) -> None:
@@ -53,7 +55,9 @@ class Status(QStatusBar):
                 and not content.note
             ):
                 name = self._document.scene.spaces[slot.space].layers[slot.layer].name
-                count = counts.setdefault(name[:1].lower() + name[1:], [0, 0])
+                count = counts.setdefault(
+                    name if name.startswith(_PROPER) else name[:1].lower() + name[1:], [0, 0]
+                )
                 count[:] = count[0] + content.shown, count[1] + content.total
         parts = [f"{shown:,} of {total:,} {name}" for name, (shown, total) in counts.items()]
         self.counts.setText("Showing " + "  ·  ".join(parts) if parts else "")

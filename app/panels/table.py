@@ -18,7 +18,7 @@ from scalescope.viz.content.needs import Need
 from scalescope.viz.content.plan import points_in
 from scalescope.viz.content.structure import structure
 from scalescope.viz.content.tables import path_table, point_table
-from scalescope.viz.scene.layers import type_name
+from scalescope.viz.scene.layers import PATH_TYPES, plural_name
 from scalescope.viz.scene.model import Selection
 
 Index = QModelIndex | QPersistentModelIndex
@@ -81,9 +81,10 @@ class TableView(LinkedView):
         super().__init__(document, computer)
         self.type, self.count, self.rows = ComboBox(), Note(wrap=False), Rows()
         self.type.setMinimumContentsLength(18)
-        for type in ("path", *DETECTORS):
-            self.type.addItem(type_name(type) + "s", type)
-        self.type.setCurrentIndex(1)
+        for type in (*PATH_TYPES.values(), *DETECTORS):
+            self.type.addItem(plural_name(type), type)
+        self.type.setCurrentIndex(self.type.findData("top-point"))
+        self.type.setMaxVisibleItems(self.type.count())
         self.type.activated.connect(self.refresh)
         self.table = made(QTableView, alternatingRowColors=True, showGrid=False, tabKeyNavigation=False)
         self.table.setModel(self.rows)
@@ -108,8 +109,9 @@ class TableView(LinkedView):
         if scene.selection != self._selection and scene.selection:
             self.type.setCurrentIndex(self.type.findData(scene.selection.type))
         self._selection, type = scene.selection, self.type.currentData()
-        if type == "path":
-            return {"rows": path_table(structure(self.built))}
+        for of, name in PATH_TYPES.items():
+            if type == name:
+                return {"rows": path_table(structure(self.built, of))}
         return {"rows": point_table(points_in(scene, self.document.current, type), scene.filter.stability)}
 
     def display(self, contents: dict[str, Any]) -> None:

@@ -26,8 +26,9 @@ class Canvas(QWidget):
     clicked = Signal(QPointF)
     moved = Signal()
 
-    def __init__(self) -> None:
+    def __init__(self, paper: str = NIGHT) -> None:
         super().__init__()
+        self._paper = paper
         self.setMinimumSize(120, 120)
         self.picture = QImage()
         self.edges: Edges = 0, 1, 0, 1
@@ -71,7 +72,7 @@ class Canvas(QWidget):
 
     def paintEvent(self, event: QPaintEvent) -> None:
         with QPainter(self) as painter:
-            painter.fillRect(self.rect(), NIGHT)
+            painter.fillRect(self.rect(), self._paper)
             if not self.picture.isNull():
                 corners = self.to_screen(np.reshape(self.edges, (2, 2)).T)
                 frame = QRectF(QPointF(*corners[0]), QPointF(*corners[1]))

@@ -12,12 +12,15 @@ from PySide6.QtWidgets import (
     QLineEdit,
     QMenu,
     QPushButton,
+    QSizePolicy,
     QSlider,
     QStyle,
     QWidget,
 )
 
 from scalescope.app.widgets.build import row
+from scalescope.app.widgets.files import ask_to_open
+from scalescope.app.widgets.text import menu_text
 from scalescope.core.parameters import Spec
 
 STEPS = 1000  # of a slider
@@ -209,3 +212,17 @@ class ColourControl(Control):
         dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         dialog.colorSelected.connect(lambda colour: self.edited.emit(colour.name()))
         dialog.open()
+
+
+class FileControl(Control):
+    def __init__(self, spec: Spec) -> None:
+        self.button = QPushButton()
+        super().__init__(spec, self.button)
+        self.button.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+        self.button.clicked.connect(self.ask)
+
+    def ask(self) -> None:
+        ask_to_open(self, self.spec.label, None, lambda paths: self.edited.emit(paths[0]))
+
+    def display(self, value: Any) -> None:
+        self.button.setText(menu_text(value.name) if value else "Choose…")

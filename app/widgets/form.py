@@ -19,6 +19,7 @@ _CONTROLS: dict[str, Callable[[Spec], controls.Control]] = {
     "choice": controls.ChoiceControl,
     "colour": partial(controls.ColourControl, presets=NAMED),
     "text": controls.TextControl,
+    "file": controls.FileControl,
 }
 
 
@@ -36,7 +37,9 @@ class Form(QWidget):
             spec = declared[name]
             control = self.controls[name] = _CONTROLS[spec.kind](spec)
             control.edited.connect(lambda value, name=name: apply(**{name: value}))
-            empty = f" Leave it empty for {spec.unset}." * bool(spec.unset and spec.kind != "colour")
+            empty = f" Leave it empty for {spec.unset}." * bool(
+                spec.unset and spec.kind not in ("colour", "file")
+            )
             control.setToolTip(tooltip(spec.help + empty))
             if spec.kind == "switch":
                 self.rows.addRow(control)

@@ -3,7 +3,7 @@
 from PySide6.QtCore import QByteArray, Qt
 from PySide6.QtWidgets import QDockWidget, QMainWindow, QWidget
 
-from scalescope.app.window.dialogs import preferences
+from scalescope.app.widgets.files import preferences
 
 _Area = Qt.DockWidgetArea
 

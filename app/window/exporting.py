@@ -6,7 +6,8 @@ from pathlib import Path
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QWidget
 
-from scalescope.app.window.dialogs import ParameterDialog, ask_to_save
+from scalescope.app.widgets.files import ask_to_save
+from scalescope.app.window.dialogs import ParameterDialog
 from scalescope.app.work.computer import Computer
 from scalescope.app.work.document import Document
 from scalescope.app.work.jobs import Job, Jobs, in_process
@@ -15,16 +16,24 @@ from scalescope.core.parameters import specs
 from scalescope.core.work import Progress, part
 from scalescope.viz.content.needs import Results
 from scalescope.viz.content.plan import plan_for
-from scalescope.viz.export.files import Export, visible_surfaces
+from scalescope.viz.export.files import Export, PointExport, visible_points, visible_surfaces
 from scalescope.viz.export.gltf import save_gltf
 from scalescope.viz.export.movie import save_movie
 from scalescope.viz.export.picture import picture_format, save_picture
 from scalescope.viz.export.settings import MOVIE_FORMATS, Film, Movie, Shot
-from scalescope.viz.scene.layers import CurvesLayer
+from scalescope.viz.scene.layers import CurvesLayer, plural_name
 from scalescope.viz.scene.model import Scene
 
 Writer = Callable[[Path, int, Scene, Results, Progress], None]
 """Writes a file, given the index of the choice that the user made in the dialog."""
+_POINT_FILES = {
+    "CSV": "csv",
+    "JSON": "json",
+    "VTK PolyData": "vtp",
+    "napari points": "csv",
+    "Oxford regions": "txt",
+}
+_NAMED_FORMATS = {3: "napari", 4: "oxford"}  # the choices that an extension cannot tell
 
 
 def _shown(scene: Scene, results: Results, progress: Progress) -> Results:
@@ -41,6 +50,7 @@ class Exporter(QObject):
         super().__init__(window)
         self._window, self._document, self._computer, self._jobs = window, document, computer, jobs
         self._shot: Shot | None = None
+        self._points = PointExport()
         self._film = Film(width=1280, height=720)
 
     def screenshot(self, size: tuple[int, int]) -> None:
@@ -87,12 +97,28 @@ class Exporter(QObject):
 
     def points(self, type: str, name: str) -> None:
         choices = {f"All {name}, CSV": "csv", f"Only the {name} that pass the filter, CSV": "csv"}
-        self._data(name, choices, lambda export, choice: export.points(type, choice == 1))
+        self._data(name, choices, lambda export, n: export.points([type], PointExport(filtered=n == 1)))
 
-    def paths(self) -> None:
+    def shown_points(self) -> None:
+        """Every type that the current space shows, in one file."""
+        types = list(dict.fromkeys(layer.type for layer in visible_points(self._document.space)))
+
+        def save(options: PointExport) -> None:
+            self._points = options
+            self._data(
+                "points", _POINT_FILES, lambda export, n: export.points(types, options, _NAMED_FORMATS.get(n))
+            )
+
+        if types:
+            note = f"One file for: {', '.join(map(plural_name, types))}."
+            ParameterDialog(self._window, "Export points", self._points, "Save…", save, note=note).open()
+        else:
+            self._document.problem.emit("No points are shown. Tick or add them under Layers, then export.")
+
+    def paths(self, of: str) -> None:
         scopes = ("All paths", "Only the paths that pass the filter")
         choices = {f"{scope}, {kind.upper()}": kind for scope in scopes for kind in ("csv", "vtp")}
-        self._data("paths", choices, lambda export, choice: export.paths(choice >= 2))
+        self._data("paths", choices, lambda export, choice: export.paths(of, choice >= 2))
 
     def surfaces(self) -> None:
         if visible_surfaces(self._document.space):

@@ -12,8 +12,8 @@ from types import TracebackType
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QApplication
 
+from scalescope.app.widgets.files import preferences
 from scalescope.app.widgets.theme import THEMES, apply_theme
-from scalescope.app.window.dialogs import preferences
 from scalescope.app.window.main import MainWindow
 from scalescope.app.window.opening import remember
 from scalescope.core.errors import explain

@@ -1,6 +1,7 @@
 """The menus and the toolbar."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING
 
@@ -9,10 +10,10 @@ from PySide6.QtGui import QAction, QActionGroup, QKeySequence
 from PySide6.QtWidgets import QMenu, QToolButton
 
 from scalescope.app.widgets.build import made
+from scalescope.app.widgets.files import ask_to_open, preferences
 from scalescope.app.widgets.text import menu_text
 from scalescope.app.widgets.theme import THEMES, apply_theme, icon
 from scalescope.app.window import help
-from scalescope.app.window.dialogs import ask_to_open, preferences
 from scalescope.app.window.opening import FILES, POINTS, VOLUMES, recent_files
 from scalescope.core.samples import SAMPLES
 from scalescope.viz.scene.camera import VIEWS
@@ -119,10 +120,12 @@ class Menus:
         )
         _add(export, "&Top points…", partial(exporter.points, "top-point", "top points"), "Ctrl+E")
         _add(export, "Scale-space s&addles…", partial(exporter.points, "scale-space-saddle", "saddles"))
-        _add(export, "Critical &paths…", exporter.paths)
+        _add(export, "Points of all s&hown layers…", exporter.shown_points, "Ctrl+Shift+E")
+        _add(export, "Critical &paths…", partial(exporter.paths, "u"))
+        _add(export, "&Laplacian paths…", partial(exporter.paths, "laplacian"))
         _add(export, "&Surfaces…", exporter.surfaces)
         _add(export, "&Curves or points of surfaces…", exporter.meeting)
-        _add(export, "&Hierarchy…", exporter.hierarchy)
+        _add(export, "H&ierarchy…", exporter.hierarchy)
         _add(export, "&Volume…", exporter.volume)
         export.addSeparator()
         _add(export, "&Movie…", exporter.movie)
@@ -226,6 +229,15 @@ class Menus:
         edit.addSeparator()
         _add(edit, "&Paste image", self._window.opener.paste, "Ctrl+V")
         _add(edit, "&Crop or reduce…", self._window.crop, "Ctrl+K")
+        _add(
+            edit,
+            "&Mask the points…",
+            partial(ask_to_open, self._window, "Mask", FILES, self._window.opener.mask),
+        )
+        unmask = _add(
+            edit, "Remove the mas&k", lambda: document.edit_space(lambda space: replace(space, mask=None))
+        )
+        document.changed.connect(lambda: unmask.setEnabled(document.space.mask is not None))
         document.changed.connect(lambda: undo.setEnabled(document.can_undo))
         document.changed.connect(lambda: redo.setEnabled(document.can_redo))
 

@@ -10,7 +10,8 @@ from PySide6.QtCore import QBuffer, QMimeData, QObject, Signal
 from PySide6.QtGui import QGuiApplication, QImage
 from PySide6.QtWidgets import QWidget
 
-from scalescope.app.window.dialogs import ParameterDialog, preferences
+from scalescope.app.widgets.files import preferences
+from scalescope.app.window.dialogs import ParameterDialog
 from scalescope.app.work.computer import Computer
 from scalescope.app.work.document import Document
 from scalescope.app.work.jobs import Job, Jobs
@@ -25,7 +26,8 @@ from scalescope.core.volumes.settings import VolumeSettings
 from scalescope.core.work import Progress
 from scalescope.viz.content.needs import Results
 from scalescope.viz.content.plan import read_inputs
-from scalescope.viz.content.points import file_points
+from scalescope.viz.content.points import file_points, mask_in
+from scalescope.viz.content.spaces import space_of
 from scalescope.viz.scene.compare import with_images
 from scalescope.viz.scene.gallery import GALLERY
 from scalescope.viz.scene.model import Scene
@@ -112,6 +114,16 @@ class Opener(QObject):
                 self.said.emit(notes[0], {})
 
         self._start(work, add)
+
+    def mask(self, paths: list[Path]) -> None:
+        built, results = space_of(self._document.space.recipe), Results(self._computer.results)
+
+        def work(progress: Progress) -> Source:
+            source = Source.from_file(paths[0])
+            results.value(mask_in(built, source))
+            return source
+
+        self._start(work, lambda source: self._document.edit_space(lambda space: replace(space, mask=source)))
 
     def paste(self, **parameters: Any) -> None:
         data = QGuiApplication.clipboard().mimeData()

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from PySide6.QtCore import QLockFile, QObject, QTimer
 
-from scalescope.app.window.dialogs import preferences
+from scalescope.app.widgets.files import preferences
 from scalescope.app.work.document import Document
 from scalescope.app.work.jobs import Job, Jobs
 from scalescope.core.errors import InputError

@@ -6,7 +6,7 @@ from pathlib import Path
 from PySide6.QtCore import QObject, Qt, Signal
 from PySide6.QtWidgets import QMessageBox, QWidget
 
-from scalescope.app.window.dialogs import ask_to_save
+from scalescope.app.widgets.files import ask_to_save
 from scalescope.app.window.opening import remember
 from scalescope.app.work.document import Document
 from scalescope.app.work.jobs import Job, Jobs

@@ -12,9 +12,10 @@ import numpy as np
 
 from scalescope.core.arrays import Floats
 from scalescope.core.errors import InputError
+from scalescope.core.levels.quantities import QUANTITIES
 
 Order = tuple[int, int, int]  # along x, y and log(sigma)
-Derivatives = Mapping[Order, Floats]
+Derivatives = Mapping[Any, Floats]  # by order, and quantities by name
 _Term = Callable[[Derivatives, Any], Any]
 
 _LONGEST = 400
@@ -31,7 +32,7 @@ _FUNCTIONS: dict[str, Callable[..., Any]] = {"abs": np.abs, "sqrt": np.sqrt, "ex
 _SHORTHANDS = {"laplacian": "uxx + uyy", "deth": "uxx * uyy - uxy^2"}
 HELP = (
     "u; ux, uxy, ... to order 4; the gauge derivatives uw, uvv, ... to order 4; ut, along log σ; "
-    "laplacian, detH, sigma; + - * / ^ = and abs, sqrt, exp, log"
+    f"{', '.join(['laplacian', 'detH', *QUANTITIES, 'sigma'])}; + - * / ^ = and abs, sqrt, exp, log"
 )
 
 
@@ -54,15 +55,23 @@ class Expression:
         self._text = text
         self._orders: set[Order] = set()
         self._divisors: list[_Term] = []
+        self.quantities: set[str] = set()
+        self.normalised = False  # whether it names sigma, and so means to compare scales
         if len(text) > _LONGEST:
             raise InputError(f"an expression may have at most {_LONGEST} characters")
         try:
             self._term = self._parse(text)
         except (SyntaxError, RecursionError, OverflowError):
             raise self._error("it is not arithmetic") from None
-        if not self._orders:
+        if not self._orders and not self.quantities:
             raise self._error("it names no derivative")
         self.orders = sorted(self._orders, key=lambda order: (order[2], order[1], order[0]))
+
+    @property
+    def period(self) -> tuple[float, float] | None:
+        """The range, if it is an angle."""
+        quantity = QUANTITIES.get(self._text.strip().lower())
+        return quantity.period if quantity else None
 
     def __call__(self, derivatives: Derivatives, sigma: float | Floats) -> Floats:
         with np.errstate(all="ignore"):
@@ -115,7 +124,11 @@ class Expression:
 
     def _name(self, name: str) -> _Term:
         if name in ("sigma", "σ"):
+            self.normalised = True
             return lambda d, sigma: sigma
+        if name in QUANTITIES:
+            self.quantities.add(name)
+            return lambda d, sigma: d[name]
         if name in _SHORTHANDS:
             return self._parse(_SHORTHANDS[name])
         found = re.fullmatch("[ul]_?([xyt]*|[vw]+)", name)

@@ -7,7 +7,9 @@ import numpy as np
 from scipy import sparse
 
 from scalescope.core.arrays import Floats
-from scalescope.core.levels.expression import Expression, Order
+from scalescope.core.errors import InputError
+from scalescope.core.levels.expression import Derivatives, Expression, Order
+from scalescope.core.levels.quantities import QUANTITIES
 from scalescope.core.space.family import sample_series
 from scalescope.core.space.field import HALF_SPAN, OCTAVE, PAD, PROFILE_STEP, SPLINE, TAPS, TERMS, Field
 from scalescope.core.space.noise import _REACH, Noise
@@ -105,6 +107,7 @@ def sample_volumes(
     where an expression is undefined or changes sign through a pole."""
     field = space._octaves.field(math.exp(grid.t[0]), math.exp(grid.t[-1]), part(progress, 0, 0.3))
     orders = {order for expression in expressions for order in expression.orders}.union(_ACTIVITY)
+    names = {name for expression in expressions for name in expression.quantities}
     values = np.empty((len(expressions), len(grid.t), len(grid.y), len(grid.x)))
     clearance, noise = np.empty(values.shape[1:], np.float32), space._noise
     divisors = np.zeros(values.shape[1:], np.int16)
@@ -117,9 +120,11 @@ def sample_volumes(
         activity = sum(np.abs(d[order]) * sigma ** sum(order) for order in _ACTIVITY)
         clearance[n] = np.log(activity / _floor(field, noise, x, y, t) + 1e-3)
         d = {order: v * space._gain + (0 if any(order) else space._offset) for order, v in d.items()}
+        named = {name: QUANTITIES[name].sample(space, sigma, x, y) for name in names}
+        known: Derivatives = {**d, **named}
         for volume, expression in zip(values, expressions, strict=True):
-            volume[n] = expression(d, sigma)
-            divisors[n] += expression.negative_divisors(d, sigma)
+            volume[n] = expression(known, sigma)
+            divisors[n] += expression.negative_divisors(known, sigma)
 
     in_parallel(fill, range(len(grid.t)), part(progress, 0.3, 1))
     clearance[~np.isfinite(values).all(axis=0)] = _BURIED
@@ -134,6 +139,8 @@ def sample_volumes(
 
 def evaluate(space: ScaleSpace, expressions: list[Expression], points: Floats) -> Floats:
     """[point, expression] at rows (x, y, t)."""
+    for name in (name for expression in expressions for name in expression.quantities):
+        raise InputError(f"{name} can be shown as a slice, a volume or a surface, but not intersected")
     orders = sorted({order for expression in expressions for order in expression.orders})
     sigma = np.clip(np.exp(points[:, 2]), space.sigma_min, space.sigma_max)
     d = dict(zip(orders, space._derivatives(points[:, 0], points[:, 1], sigma, orders), strict=True))

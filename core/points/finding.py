@@ -1,28 +1,99 @@
-"""Find points of any type."""
+"""Find points of any types, and choose among them."""
 
+from collections.abc import Iterable
+from dataclasses import asdict, replace
+from importlib.metadata import version
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from scalescope.core.arrays import Mask
+from scalescope.core.errors import InputError
 from scalescope.core.parameters import Spec
+from scalescope.core.points.choice import PointChoice
 from scalescope.core.points.detectors import DETECTORS
-from scalescope.core.points.model import Points
+from scalescope.core.points.model import JET, Points, joined
 from scalescope.core.space.scale_space import ScaleSpace
-from scalescope.core.work import Progress, silent
+from scalescope.core.work import Progress, part, silent
 
 _TYPE = Spec("choice", "Type", "", choices=tuple(DETECTORS))
-_COUNT = Spec("integer", "Count", "", low=0, unset="all")
+
+
+def types_in(type: str | Iterable[str]) -> list[str]:
+    """From one name, several with commas, a list, or `all`."""
+    names = [name.strip() for name in type.split(",")] if isinstance(type, str) else list(type)
+    return list(
+        DETECTORS if names == ["all"] else dict.fromkeys(_TYPE.check("type", n) for n in names or [""])
+    )
+
+
+def as_mask(space: ScaleSpace, mask: ArrayLike) -> Mask:
+    values = np.asarray(mask)
+    if values.shape != space._input_shape or values.dtype.kind not in "biuf":
+        found, wanted = (" × ".join(map(str, shape[::-1])) for shape in (values.shape, space._input_shape))
+        raise InputError(f"the mask must be numbers of the image's size, {wanted}, not {found}")
+    return values > 0
+
+
+def within(points: Points, mask: Mask) -> Mask:
+    return mask[np.rint(points.y).astype(int), np.rint(points.x).astype(int)]
+
+
+def passing(points: Points, choice: PointChoice) -> Mask:
+    """All conditions but the count."""
+    kept = (points.sigma >= (choice.sigma_from or 0)) & (points.sigma <= (choice.sigma_to or np.inf))
+    return kept if choice.threshold is None else kept & (points.strength >= choice.threshold)
+
+
+def parameters_of(space: ScaleSpace) -> dict[str, Any]:
+    frame = space._frame
+    return {
+        "scalescope": version("scalescope"), **asdict(space._settings), "sigma_max": space.sigma_max,
+        "left": frame.left, "top": frame.top, "width": frame.width, "height": frame.height,
+        "reduce": frame.step, "mean": space._offset,
+    }  # fmt: skip
+
+
+def described(space: ScaleSpace, points: Points, jet: bool) -> Points:
+    """With the parameters of their space, and perhaps their jets."""
+    columns = dict(points.columns)
+    if jet:
+        values = space._derivatives(points.x, points.y, points.sigma, [(dx, dy, 0) for dx, dy in JET])
+        columns |= zip(JET.values(), values, strict=True)
+    return replace(points, columns=columns, parameters={**parameters_of(space), **points.parameters})
 
 
 def find_points(
-    space: ScaleSpace, type: str = "top-point", *, count: int | None = None, progress: Progress | None = None
+    space: ScaleSpace,
+    type: str | Iterable[str] = "top-point",
+    *,
+    count: int | None = None,
+    threshold: float | None = None,
+    sigma_from: float | None = None,
+    sigma_to: float | None = None,
+    mask: ArrayLike | None = None,
+    jet: bool = False,
+    progress: Progress | None = None,
 ) -> Points:
-    """The points of one type, strongest first: all of them, or the strongest `count`.
+    """The points of one type or several, strongest first.
 
-    `progress` is called with the fraction done, and may raise to cancel.
+    `threshold` is the least strength, and `mask`, of the image's size, is above 0 where points are wanted.
+    Of those that pass, `count` keeps the strongest of each type. `jet` adds the derivatives to order 4 as
+    `columns`. `progress` is called with the fraction done, and may raise to cancel.
 
-    >>> import numpy as np
     >>> y, x = np.mgrid[:96, :96]
     >>> pair = sum(np.exp(-((x - at) ** 2 + (y - 48) ** 2) / 18) for at in (43, 53))
     >>> points = find_points(ScaleSpace(pair, sigma_max=8), "top-point")
     >>> print(points.kind, points.x.round(2), points.sigma.round(2))
     ['annihilation'] [48.] [4.]
     """
-    count = _COUNT.check("count", count)
-    return DETECTORS[_TYPE.check("type", type)].find(space, progress or silent)[:count]
+    types, choice = types_in(type), PointChoice(count, threshold, sigma_from, sigma_to)
+    wanted, sets = None if mask is None else as_mask(space, mask), []
+    for n, name in enumerate(types):
+        found = DETECTORS[name].find(space, part(progress or silent, n / len(types), (n + 1) / len(types)))
+        kept = passing(found, choice) & (True if wanted is None else within(found, wanted))
+        sets.append(found[np.flatnonzero(kept)[: choice.count]])
+    chosen = {name: value for name, value in asdict(choice).items() if value is not None}
+    parameters = {"types": ",".join(types), **chosen} | ({} if mask is None else {"masked": True})
+    return described(space, replace(joined(sets), parameters=parameters), jet)

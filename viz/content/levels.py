@@ -6,18 +6,18 @@ import numpy as np
 import pyvista as pv
 from vtkmodules.vtkFiltersCore import vtkClipPolyData, vtkFlyingEdges3D
 
-from scalescope.core.arrays import Floats
+from scalescope.core.arrays import Floats, Integers
 from scalescope.core.levels.expression import Expression
 from scalescope.core.levels.meeting import LevelSet, balanced, find_level_set
 from scalescope.core.levels.sampling import Grid, grid_for, sample_volumes
 from scalescope.core.space.scale_space import ScaleSpace
 from scalescope.core.work import Progress, part
 from scalescope.viz.content.needs import quick, slow
-from scalescope.viz.content.shapes import Cloud, Marks, Surface, plain_marks, to_drawing
-from scalescope.viz.content.spaces import contrast, to_levels
+from scalescope.viz.content.shapes import Cloud, Marks, Picture, Scale, Surface, plain_marks, to_drawing
+from scalescope.viz.content.spaces import contrast, extent_of, to_levels
 from scalescope.viz.content.structure import cut_to_span
 
-_VOLUME_DETAIL = 256
+_VOLUME_DETAIL, _SLICE_DETAIL = 256, 512
 _MOVING_TRIANGLES = 40_000
 
 
@@ -31,22 +31,40 @@ def reach_note(space: ScaleSpace, grid: Grid) -> str:
     return f"from σ {sigma:.3g}" if sigma > 1.01 * space.sigma_min else ""
 
 
+def _shaded(values: Floats, clearance: Floats, expression: Expression) -> tuple[Integers, Scale]:
+    if expression.period:
+        return to_levels(values, *expression.period), "cyclic"
+    if expression.orders == [(0, 0, 0)]:
+        return to_levels(values, *contrast(values)), "rising"
+    values[clearance < 0] = 0
+    tops = np.array([contrast(np.abs(level))[1] for level in values])
+    if expression.normalised or expression.quantities:
+        tops[:] = tops.max()  # plain derivatives fall steeply with scale, so each level has its own contrast
+    signed = values.min() < 0
+    levels = [
+        to_levels(level, -top * signed, top) if top else np.full(level.shape, 128 * signed, np.uint8)
+        for level, top in zip(values, tops, strict=True)
+    ]
+    return np.array(levels), "signed" if signed else "rising"
+
+
 @slow("Sampling the volume")
 def cloud(space: ScaleSpace, text: str, progress: Progress) -> Cloud:
     grid, expression = grid_for(space, _VOLUME_DETAIL, whole=True), Expression(text)
     (values,), clearance = sample_volumes(space, grid, [expression], progress)
     values = np.nan_to_num(values, posinf=0, neginf=0)
-    signed = expression.orders != [(0, 0, 0)]
-    if signed:  # derivatives fall steeply with scale, so each level gets its own contrast
-        values[clearance < 0] = 0
-        tops = (contrast(np.abs(level))[1] for level in values)
-        levels = np.array([to_levels(level, -top, top) for level, top in zip(values, tops, strict=True)])
-    else:
-        levels = to_levels(values, *contrast(values))
+    levels, scale = _shaded(values, clearance, expression)
     low, high = corners(grid)
-    return Cloud(
-        levels=levels[:, ::-1].copy(), low=low, high=high, signed=signed, note=reach_note(space, grid)
-    )
+    return Cloud(levels=levels[:, ::-1].copy(), low=low, high=high, scale=scale, note=reach_note(space, grid))
+
+
+@quick
+def expression_slice(space: ScaleSpace, text: str, sigma: float) -> Picture:
+    grid, expression = grid_for(space, _SLICE_DETAIL), Expression(text)
+    sigma = min(max(sigma, space.sigma_min), space.sigma_max)
+    (values,), clearance = sample_volumes(space, Grid(grid.x, grid.y, np.log([sigma])), [expression])
+    (levels,), scale = _shaded(np.nan_to_num(values, posinf=0, neginf=0), clearance, expression)
+    return Picture(levels=levels, extent=extent_of(space), sigma=sigma, scale=scale, note=f"σ {sigma:.3g}")
 
 
 def level_mesh(grid: Grid, values: Floats, level: float, clearance: Floats) -> pv.PolyData:

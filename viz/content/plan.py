@@ -51,7 +51,9 @@ def points_in(scene: Scene, space: int, type: str) -> Need[Any]:
         isinstance(one, layers.EllipsoidsLayer) and one.visible for one in scene.spaces[space].layers
     )
     stability = ellipsoids or scene.filter.max_spread is not None
-    return points.point_set(spaces.space_of(scene.spaces[space].recipe), type, stability)
+    return points.point_set(
+        spaces.space_of(scene.spaces[space].recipe), type, stability, scene.spaces[space].mask
+    )
 
 
 def layer_needs(scene: Scene, index: int, layer: layers.Layer) -> tuple[Need[Any], ...]:
@@ -59,6 +61,8 @@ def layer_needs(scene: Scene, index: int, layer: layers.Layer) -> tuple[Need[Any
     match layer:
         case layers.ImageLayer():
             return (spaces.floor(space, layer.sigma),)
+        case layers.SliceLayer() if layer.expression != "u":
+            return (levels.expression_slice(space, layer.expression, scene.sigma),)
         case layers.SliceLayer():
             return (spaces.slice_at(space, scene.sigma, layer.full_contrast),)
         case layers.VolumeLayer():
@@ -71,23 +75,20 @@ def layer_needs(scene: Scene, index: int, layer: layers.Layer) -> tuple[Need[Any
             )
         case layers.PathsLayer():
             coarse = (
-                structure.path_marks(structure.coarse_structure(space, n), chosen, False)
+                structure.path_marks(structure.coarse_structure(space, layer.of, n), chosen, False)
                 for n in structure.PREVIEWS
             )
-            return structure.path_marks(structure.structure(space), chosen, True), *coarse
+            return structure.path_marks(structure.structure(space, layer.of), chosen, True), *coarse
         case layers.PointsLayer():
-            sets = [
-                points.coarse_point_set(space, layer.type, n)
-                for n in structure.PREVIEWS
-                if chosen.max_spread is None
-            ]
-            return tuple(
-                points.point_marks(found, chosen) for found in (points_in(scene, index, layer.type), *sets)
-            )
+            sets = [points_in(scene, index, layer.type)]
+            if chosen.max_spread is None and scene.spaces[index].mask is None:
+                sets += points.coarse_point_sets(space, layer.type)
+            return tuple(points.point_marks(found, chosen, layer.threshold) for found in sets)
         case layers.PointFileLayer():
-            return (points.file_marks(points.file_points(layer.source), chosen),)
+            return (points.file_marks(points.file_points(layer.source), chosen, layer.threshold),)
         case layers.EllipsoidsLayer():
-            return (points.ellipsoids(points.point_set(space, "top-point", True), chosen, layer.deviations),)
+            found = points.point_set(space, "top-point", True, scene.spaces[index].mask)
+            return (points.ellipsoids(found, chosen, layer.deviations),)
         case layers.HierarchyLayer():
             return (structure.links(structure.structure(space), structure.hierarchy(space), chosen),)
     raise TypeError(layer)
@@ -117,6 +118,7 @@ def read_inputs(scene: Scene, progress: Progress = silent) -> Results:
     files = [one for space in scene.spaces for one in space.layers if isinstance(one, layers.PointFileLayer)]
     results.complete([spaces.space_of(space.recipe) for space in scene.spaces], progress)
     results.complete([points.file_points(layer.source) for layer in files])
+    results.complete([points.mask_in(spaces.space_of(s.recipe), s.mask) for s in scene.spaces if s.mask])
     return results
 
 

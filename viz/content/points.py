@@ -6,18 +6,24 @@ from typing import Any
 import numpy as np
 import pyvista as pv
 
-from scalescope.core.arrays import Floats, Integers
+from scalescope.core.arrays import Floats, Integers, Mask
+from scalescope.core.errors import naming
 from scalescope.core.files.points_reading import read_points
+from scalescope.core.images.options import ImageOptions
+from scalescope.core.images.reading import read_image
 from scalescope.core.images.source import Source
 from scalescope.core.paths.model import Paths
 from scalescope.core.paths.tracing import Structure
+from scalescope.core.points.choice import PointChoice
+from scalescope.core.points.detectors import DETECTORS
+from scalescope.core.points.finding import as_mask, passing, within
 from scalescope.core.points.model import Points
 from scalescope.core.points.stability import covariance_columns, spread, top_point_covariance
 from scalescope.core.space.scale_space import ScaleSpace
 from scalescope.core.work import Progress
 from scalescope.viz.content.needs import Need, quick, slow
 from scalescope.viz.content.shapes import Marks, Surface, to_drawing
-from scalescope.viz.content.structure import coarse_structure, shown_paths, structure
+from scalescope.viz.content.structure import PREVIEWS, coarse_structure, shown_paths, structure
 from scalescope.viz.scene.model import Filter
 
 _MOST_ELLIPSOIDS = 3000
@@ -27,19 +33,19 @@ _FIRST_ORDER = 2.0  # sigmas; a point that noise moves further is beyond a first
 @dataclass(frozen=True, eq=False)
 class PointSet:
     points: Points
-    paths: Paths
+    paths: Paths | None = None  # on which they lie
     covariance: Floats | None = None  # under noise of 1
+    unmasked: Mask | None = None
     final: bool = True
 
-    def shown(self, chosen: Filter) -> Integers:
+    def shown(self, chosen: Filter, threshold: float | None = None) -> Integers:
         """The rows that pass."""
-        points = self.points
-        passing = (points.sigma >= chosen.low) & (points.sigma <= chosen.high)
-        if chosen.on_paths:
-            passing &= np.isin(points.path, shown_paths(self.paths, chosen))
+        kept = passing(self.points, PointChoice(None, threshold, chosen.sigma_from, chosen.sigma_to))
+        if chosen.on_paths and self.paths is not None:
+            kept &= np.isin(self.points.path, shown_paths(self.paths, chosen))
         if chosen.max_spread is not None and self.covariance is not None:
-            passing &= spread(self.covariance) * chosen.stability <= chosen.max_spread
-        return np.flatnonzero(passing)[: chosen.points]
+            kept &= spread(self.covariance) * chosen.stability <= chosen.max_spread
+        return np.flatnonzero(kept if self.unmasked is None else kept & self.unmasked)[: chosen.points]
 
     def under(self, noise: float) -> Points:
         """The points, with their covariance under this noise if it is known."""
@@ -52,22 +58,47 @@ class PointSet:
 def _traced(found: Structure | None, type: str, final: bool) -> PointSet | None:
     if found is None:
         return None
-    return PointSet(found.top_points if type == "top-point" else found.saddles, found.paths, final=final)
+    return PointSet(
+        found.saddles if type == "scale-space-saddle" else found.top_points, found.paths, final=final
+    )
+
+
+@slow("Finding points")
+def _detected(space: ScaleSpace, type: str, progress: Progress) -> PointSet:
+    return PointSet(DETECTORS[type].find(space, progress))
 
 
 @slow("Estimating stability")
 def _with_covariance(space: ScaleSpace, found: PointSet, progress: Progress) -> PointSet:
-    return PointSet(found.points, found.paths, top_point_covariance(space, found.points, 1.0))
+    return replace(found, covariance=top_point_covariance(space, found.points, 1.0))
 
 
-def point_set(space: Need[ScaleSpace], type: str, stability: bool = False) -> Need[Any]:
+@quick
+def mask_in(space: ScaleSpace, source: Source) -> Mask:
+    pixels = read_image(source, ImageOptions(matte="#000000")).pixels
+    with naming(source.label):
+        return as_mask(space, pixels)
+
+
+@quick
+def _masked(found: PointSet, mask: Mask) -> PointSet:
+    return replace(found, unmasked=within(found.points, mask))
+
+
+def point_set(
+    space: Need[ScaleSpace], type: str, stability: bool = False, mask: Source | None = None
+) -> Need[Any]:
     """With `stability`, top points come with their covariance."""
-    found = _traced(structure(space), type, True)
-    return _with_covariance(space, found) if stability and type == "top-point" else found
+    of = DETECTORS[type].paths
+    found: Need[Any] = _traced(structure(space, of), type, True) if of else _detected(space, type)
+    if stability and type == "top-point":
+        found = _with_covariance(space, found)
+    return _masked(found, mask_in(space, mask)) if mask else found
 
 
-def coarse_point_set(space: Need[ScaleSpace], type: str, factor: int) -> Need[Any]:
-    return _traced(coarse_structure(space, factor), type, False)
+def coarse_point_sets(space: Need[ScaleSpace], type: str) -> list[Need[Any]]:
+    of = DETECTORS[type].paths
+    return [_traced(coarse_structure(space, of, factor), type, False) for factor in PREVIEWS if of]
 
 
 def dots(points: Points, rows: Integers, final: bool = True) -> Marks:
@@ -80,8 +111,8 @@ def dots(points: Points, rows: Integers, final: bool = True) -> Marks:
 
 
 @quick
-def point_marks(found: PointSet | None, chosen: Filter) -> Marks | None:
-    return dots(found.points, found.shown(chosen), found.final) if found else None
+def point_marks(found: PointSet | None, chosen: Filter, threshold: float | None) -> Marks | None:
+    return dots(found.points, found.shown(chosen, threshold), found.final) if found else None
 
 
 @quick
@@ -90,8 +121,8 @@ def file_points(source: Source) -> Points:
 
 
 @quick
-def file_marks(points: Points, chosen: Filter) -> Marks:
-    rows = np.flatnonzero((points.sigma >= chosen.low) & (points.sigma <= chosen.high))[: chosen.points]
+def file_marks(points: Points, chosen: Filter, threshold: float | None) -> Marks:
+    rows = PointSet(points).shown(chosen, threshold)
     return replace(dots(points, rows), index=rows[:0])  # they cannot be selected
 
 

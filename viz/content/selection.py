@@ -8,15 +8,17 @@ import numpy as np
 from scalescope.core.arrays import Floats
 from scalescope.core.paths.model import Path
 from scalescope.core.paths.tracing import Structure
+from scalescope.core.points import model
 from scalescope.core.points.stability import spread, top_point_covariance
 from scalescope.core.space.scale_space import ScaleSpace
 from scalescope.viz.content.needs import Need, quick
 from scalescope.viz.content.points import PointSet, dots, point_set
 from scalescope.viz.content.shapes import Marks
 from scalescope.viz.content.structure import segments, structure
+from scalescope.viz.scene.layers import PATH_TYPES
 from scalescope.viz.scene.model import Selection
 
-JET = [(order - dy, dy, 0) for order in range(5) for dy in range(order + 1)]
+JET = [(dx, dy, 0) for dx, dy in model.JET]
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,8 +29,8 @@ class Picked:
     place: tuple[float, float, float]  # x, y, sigma
     strength: float
     jet: Floats  # in the order of JET
-    path: Path
-    line: Marks
+    path: Path | None
+    line: Marks | None
     dot: Marks | None = None
     spread: float | None = None  # under noise of 1
 
@@ -52,16 +54,18 @@ def _point(space: ScaleSpace, found: PointSet, index: int) -> Picked | None:
     point = found.points[index]
     place = point.x[0], point.y[0], point.sigma[0]
     unsteady = spread(top_point_covariance(space, point, 1.0))[0] if point.type[0] == "top-point" else None
+    path = None if found.paths is None else found.paths[point.path]
     return Picked(
         str(point.kind[0]), place, point.strength[0], space._derivatives(*place, JET),
-        found.paths[int(point.path[0])], segments(found.paths[point.path], (-np.inf, np.inf)),
+        path[0] if path else None, segments(path, (-np.inf, np.inf)) if path else None,
         dots(found.points, np.array([index])), unsteady,
     )  # fmt: skip
 
 
 def picked(space: Need[ScaleSpace], selection: Selection) -> Need[Any]:
-    if selection.type == "path":
-        return _path(space, structure(space), selection.index)
+    for of, type in PATH_TYPES.items():
+        if selection.type == type:
+            return _path(space, structure(space, of), selection.index)
     return _point(space, point_set(space, selection.type), selection.index)
 
 

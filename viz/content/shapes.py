@@ -6,12 +6,14 @@ the stage only has to scale and shift them.
 
 import math
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 import pyvista as pv
 
 from scalescope.core.arrays import Floats, Integers
+
+Scale = Literal["rising", "signed", "cyclic"]  # signed levels have zero in the middle
 
 
 def to_drawing(x: Floats, y: Floats, sigma: Floats) -> Floats:
@@ -53,6 +55,7 @@ class Picture(Content):
     levels: Integers  # uint8 [row, column]
     extent: Extent
     sigma: float | None  # its height; None for the floor
+    scale: Scale = "rising"
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -60,7 +63,7 @@ class Cloud(Content):
     levels: Integers  # uint8 [level, row, column], with rows running up the image
     low: Floats
     high: Floats
-    signed: bool  # whether zero is at the middle level
+    scale: Scale
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

@@ -8,7 +8,7 @@ from scalescope.core.paths.model import KINDS, Paths
 from scalescope.core.paths.tracing import Structure, structure_of, trace_above
 from scalescope.core.space.scale_space import ScaleSpace
 from scalescope.core.work import Progress
-from scalescope.viz.content.needs import quick, slow
+from scalescope.viz.content.needs import Need, quick, slow
 from scalescope.viz.content.shapes import Marks, plain_marks, to_drawing
 from scalescope.viz.scene.model import Filter
 
@@ -16,14 +16,18 @@ PREVIEWS = (4, 16)  # times the finest scale; together they add a fifteenth to t
 
 
 @slow("Tracing critical paths")
-def structure(space: ScaleSpace, progress: Progress) -> Structure:
-    return structure_of(space, progress)
+def _structure(space: ScaleSpace, of: str, progress: Progress) -> Structure:
+    return structure_of(space, progress, of=of)
+
+
+def structure(space: Need[ScaleSpace], of: str = "u") -> Need[Structure]:
+    return _structure(space, of)
 
 
 @slow("Tracing the coarse scales")
-def coarse_structure(space: ScaleSpace, factor: int, progress: Progress) -> Structure | None:
+def coarse_structure(space: ScaleSpace, of: str, factor: int, progress: Progress) -> Structure | None:
     sigma = factor * space.sigma_min
-    return trace_above(space, sigma, progress) if 1.5 * sigma < space.sigma_max else None
+    return trace_above(space, sigma, progress, of=of) if 1.5 * sigma < space.sigma_max else None
 
 
 @slow("Building the hierarchy")

@@ -1,15 +1,20 @@
 """The data behind a scene's layers, as files."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from scalescope.core.files.output import format_of
-from scalescope.core.files.points_writing import save_points
+from scalescope.core.files.points_writing import point_format, save_points
 from scalescope.core.files.provenance import millimetres, with_provenance
 from scalescope.core.files.tables import PATH_FORMATS, path_columns, write_csv
 from scalescope.core.files.tree import TREE_FORMATS, write_hierarchy
 from scalescope.core.images.reading import Image
+from scalescope.core.parameters import parameter
+from scalescope.core.points.choice import PointDetails
+from scalescope.core.points.finding import described
+from scalescope.core.points.model import joined
 from scalescope.core.space.recipe import Recipe
 from scalescope.core.volumes.writing import save_volume
 from scalescope.core.work import Progress, part
@@ -18,12 +23,23 @@ from scalescope.viz.content.needs import Need, Results
 from scalescope.viz.content.plan import layer_needs, points_in
 from scalescope.viz.content.spaces import extent, image_of, space_of
 from scalescope.viz.export import meshes
-from scalescope.viz.scene.layers import CurvesLayer, SurfaceLayer
+from scalescope.viz.scene.layers import CurvesLayer, PointsLayer, SurfaceLayer
 from scalescope.viz.scene.model import Scene, Space
 
 
 def visible_surfaces(space: Space) -> list[SurfaceLayer]:
     return [layer for layer in space.layers if isinstance(layer, SurfaceLayer) and layer.visible]
+
+
+def visible_points(space: Space) -> list[PointsLayer]:
+    return [layer for layer in space.layers if isinstance(layer, PointsLayer) and layer.visible]
+
+
+@dataclass(frozen=True)
+class PointExport(PointDetails):
+    filtered: bool = parameter(
+        False, "switch", "Only those that are shown", "Apply the scene's filter and mask."
+    )
 
 
 @dataclass(frozen=True)
@@ -51,17 +67,22 @@ class Export:
     def _value(self, need: Need[Any]) -> Any:
         return self.results.value(need, part(self.progress, 0, 0.6))
 
-    def points(self, type: str, filtered: bool) -> None:
-        found, chosen = self._value(points_in(self.scene, self.space, type)), self.scene.filter
-        rows = found.shown(chosen) if filtered else slice(None)
-        points = with_provenance(found.under(chosen.stability)[rows], self._recipe, self._image)
-        save_points(points, self.path, progress=part(self.progress, 0.6, 1))
-
-    def paths(self, filtered: bool) -> None:
-        format, paths = (
-            format_of(self.path, PATH_FORMATS),
-            self._value(structure.structure(self._built)).paths,
+    def points(self, types: Sequence[str], options: PointExport, format: str | None = None) -> None:
+        format, chosen, sets = point_format(self.path, format), self.scene.filter, []
+        thresholds = {one.type: one.threshold for one in visible_points(self.scene.spaces[self.space])}
+        for type in types:
+            found = self._value(points_in(self.scene, self.space, type))
+            rows = found.shown(chosen, thresholds.get(type)) if options.filtered else slice(None)
+            sets.append(found.under(chosen.stability)[rows])
+        points = described(self._value(self._built), joined(sets), options.jet)
+        points = with_provenance(points, self._recipe, self._image)
+        save_points(
+            points, self.path, format=format, record=options.record, progress=part(self.progress, 0.6, 1)
         )
+
+    def paths(self, of: str, filtered: bool) -> None:
+        format = format_of(self.path, PATH_FORMATS)
+        paths = self._value(structure.structure(self._built, of)).paths
         if filtered:
             paths = paths[structure.shown_paths(paths, self.scene.filter)]
         if format == "csv":

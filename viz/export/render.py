@@ -9,6 +9,7 @@ from typing import Any
 
 from scalescope.core.errors import InputError
 from scalescope.core.files.output import check_output, format_of
+from scalescope.core.images.source import Source
 from scalescope.core.parameters import specs
 from scalescope.core.space.recipe import recipe_parameters
 from scalescope.core.space.scale_space import ScaleSpace
@@ -38,6 +39,10 @@ def _scene(paths: list[Path], options: dict[str, Any]) -> Scene:
     if (show := options.pop("show", None)) is not None:
         names = [name.strip() for name in show.split(",") if name.strip()] if isinstance(show, str) else show
         scene = replace(scene, spaces=tuple(space.showing(names) for space in scene.spaces))
+    if (mask := options.pop("mask", None)) is not None:
+        scene = replace(
+            scene, spaces=tuple(replace(space, mask=Source.from_file(mask)) for space in scene.spaces)
+        )
     if "arrangement" in options:
         scene = arranged(scene, options.pop("arrangement"))
     for name, values in (options.pop("compare", None) or {}).items():
@@ -75,7 +80,7 @@ def render(
     shot, movie = Shot(*size, **_taken(options, ["transparent"])), Movie(**_taken(options, specs(Movie)))
     if options:
         raise InputError(f"render has no option {min(options)!r}")
-    check_output(path, paths)
+    check_output(path, [*paths, *scene.files])
     format = format_of(path, RENDER_FORMATS, format)
     results = read_inputs(scene)
     for note in notes_on(scene, results):

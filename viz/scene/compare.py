@@ -45,7 +45,9 @@ def arranged(scene: Scene, arrangement: str) -> Scene:
 
 def with_images(scene: Scene, like: int, recipes: Sequence[Recipe]) -> Scene:
     """Add spaces with the layers of an existing one. Other images stand side by side."""
-    added = (replace(scene.spaces[like], name=recipe.source.name, recipe=recipe) for recipe in recipes)
+    added = (
+        replace(scene.spaces[like], name=recipe.source.name, recipe=recipe, mask=None) for recipe in recipes
+    )
     arrangement = scene.view.arrangement if len(scene.spaces) > 1 else "side-by-side"
     return arranged(replace(scene, spaces=(*scene.spaces, *added)), arrangement)
 

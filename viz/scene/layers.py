@@ -1,5 +1,6 @@
 """The kinds of layer. A layer says what to show and how; `viz.content.plan` says how to compute it."""
 
+import itertools
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,6 +10,8 @@ from scalescope.core.parameters import Parameters, parameter
 from scalescope.core.points.detectors import DETECTORS
 from scalescope.core.space.settings import LARGEST_SIGMA
 from scalescope.viz.scene import palette
+
+PATH_TYPES = {"u": "path", "laplacian": "laplacian-path"}  # what selections call the paths of each quantity
 
 
 def _opacity(default: float) -> Any:
@@ -76,6 +79,11 @@ class SliceLayer(MappedLayer):
     full_contrast: bool = parameter(
         True, "switch", "Full contrast", "Spread each slice over all colours, and not as the image is spread."
     )
+    expression: str = _expression("u", "Quantity")
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        Expression(self.expression)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -108,6 +116,9 @@ class SurfaceLayer(ColouredLayer):
 @dataclass(frozen=True, kw_only=True)
 class PathsLayer(ColouredLayer):
     size: float = _size(2.5, "Width", 10)
+    of: str = parameter(
+        "u", "choice", "Paths of", "The image u, or its Laplacian.", choices=tuple(PATH_TYPES)
+    )
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -115,6 +126,9 @@ class DotsLayer(ColouredLayer):
     """Points that have a scale and a strength."""
 
     size: float = _size(9.0, "Size", 30)
+    threshold: float | None = parameter(
+        None, "number", "Threshold", "The least strength.", low=0, unset="none"
+    )
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -233,4 +247,43 @@ EXTRA_LAYERS: dict[str, Layer] = {
 
 def type_name(type: str) -> str:
     """What the window calls one point of a type."""
-    return type.replace("-", " ").replace("scale space", "scale-space").capitalize()
+    name = type.replace("-", " ").replace("scale space", "scale-space").capitalize()
+    return name.replace(" laplace", "–Laplace").replace("sift", "SIFT")
+
+
+def plural_name(type: str) -> str:
+    name = type_name(type)
+    return name + ("s" if name.endswith(("point", "blob", "saddle", "path", "Corner")) else " points")
+
+
+_TYPE_COLOURS = (
+    palette.PURPLE,
+    palette.VERMILION,
+    palette.BLUE,
+    palette.WHITE,
+    palette.GREEN,
+    palette.SKY,
+    palette.ORANGE,
+    "#b3a2ff",
+    "#9be3c4",
+)
+_OTHER_TYPES = [type for type in DETECTORS if type not in ("top-point", "scale-space-saddle")]
+DETECTOR_LAYERS: dict[str, Layer] = {
+    type: PointsLayer(name=plural_name(type), type=type, colour=colour)
+    for type, colour in zip(_OTHER_TYPES, itertools.cycle(_TYPE_COLOURS))
+} | {"laplacian-paths": PathsLayer(name="Laplacian paths", of="laplacian", size=1.5, colour=palette.PURPLE)}
+
+
+def behind(type: str) -> list[Layer]:
+    """The surfaces that meet in the points of a type, or the volume of which they are extrema."""
+    detector, colours = DETECTORS[type], (palette.VERMILION, palette.BLUE, palette.PURPLE)
+    if not detector.surfaces:
+        return [
+            VolumeLayer(
+                name=f"{type_name(type)} response", expression=detector.response, colour_map="coolwarm"
+            )
+        ]
+    return [
+        SurfaceLayer(name=f"Surface {text} = 0", expression=text, colour=colour, opacity=0.5)
+        for text, colour in zip(detector.surfaces, colours, strict=False)
+    ]

@@ -1,22 +1,41 @@
 """The scene: all that determines a picture."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Collection
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, TypeVar
 
 from scalescope.core.errors import InputError
+from scalescope.core.images.source import Source
 from scalescope.core.parameters import Parameters, parameter
 from scalescope.core.points.detectors import DETECTORS
 from scalescope.core.space.recipe import Recipe, recipe_parameters, value_in
 from scalescope.viz.scene import palette
 from scalescope.viz.scene.camera import Camera
-from scalescope.viz.scene.layers import EXTRA_LAYERS, STANDARD_LAYERS, Layer, PointFileLayer, SliceLayer
+from scalescope.viz.scene.layers import (
+    DETECTOR_LAYERS,
+    EXTRA_LAYERS,
+    PATH_TYPES,
+    STANDARD_LAYERS,
+    Layer,
+    PointFileLayer,
+    PointsLayer,
+    SliceLayer,
+    behind,
+)
 
 T = TypeVar("T")
-_SHOWN = STANDARD_LAYERS | {name: EXTRA_LAYERS[name] for name in ("ellipsoids", "hierarchy")}
-SHOW_NAMES = (*_SHOWN, "surfaces")
+_SHOWN = (
+    STANDARD_LAYERS | DETECTOR_LAYERS | {name: EXTRA_LAYERS[name] for name in ("ellipsoids", "hierarchy")}
+)
+_ALIASES = {
+    "surfaces": ("ux", "uy"),
+    "top-point": ("top-points",),
+    "scale-space-saddle": ("saddles",),
+    "behind": (),
+}
+SHOW_NAMES = (*_SHOWN, "surfaces", "behind")
 MOST_SPACES = 64
 
 
@@ -37,7 +56,7 @@ def _described(recipe: Recipe, name: str) -> str:
 @dataclass(frozen=True)
 class Selection(Parameters):
     space: int = parameter(0, "integer", "Space", "", low=0)
-    type: str = parameter("path", "choice", "Type", "", choices=("path", *DETECTORS))
+    type: str = parameter("path", "choice", "Type", "", choices=(*PATH_TYPES.values(), *DETECTORS))
     index: int = parameter(0, "integer", "Number", "", low=0)
 
 
@@ -136,6 +155,7 @@ class Space:
     name: str
     recipe: Recipe
     layers: tuple[Layer, ...] = tuple(STANDARD_LAYERS.values())
+    mask: Source | None = None  # points are shown only where this image is above 0
 
     def with_layer(self, index: int, **changes: Any) -> "Space":
         return replace(self, layers=_with(self.layers, index, replace(self.layers[index], **changes)))
@@ -149,9 +169,9 @@ class Space:
             return self.with_layer(slices[0], visible=True)
         return replace(self, layers=(*self.layers, replace(STANDARD_LAYERS["slice"], visible=True)))
 
-    def showing(self, names: Iterable[str]) -> "Space":
+    def showing(self, names: Collection[str]) -> "Space":
         """With just these of SHOW_NAMES visible, and any point files."""
-        wanted = {part for name in names for part in (("ux", "uy") if name == "surfaces" else (name,))}
+        wanted = {part for name in names for part in _ALIASES.get(name, (name,))}
         if unknown := wanted - set(_SHOWN):
             raise InputError(f"cannot show {min(unknown)!r}; choose from {', '.join(SHOW_NAMES)}")
         chosen = {layer.name: layer for name, layer in _SHOWN.items() if name in wanted}
@@ -160,7 +180,31 @@ class Space:
             replace(layer, visible=layer.name in chosen or isinstance(layer, PointFileLayer))
             for layer in (*self.layers, *missing)
         )
-        return replace(self, layers=tuple(layers))
+        space = replace(self, layers=tuple(layers))
+        for layer in chosen.values() if "behind" in names else ():
+            space = space.with_behind(layer.type, True) if isinstance(layer, PointsLayer) else space
+        return space
+
+    def _like(self, wanted: Layer) -> int | None:
+        """The layer that shows the same quantity in the same way."""
+        facts = [
+            (type(one), getattr(one, "expression", ""), getattr(one, "level", 0))
+            for one in (*self.layers, wanted)
+        ]
+        return facts.index(facts[-1]) if facts[-1] in facts[:-1] else None
+
+    def shows_behind(self, type: str) -> bool:
+        return all(n is not None and self.layers[n].visible for n in map(self._like, behind(type)))
+
+    def with_behind(self, type: str, visible: bool) -> "Space":
+        """With the surfaces or the response volume of a type of point shown, or hidden."""
+        space = self
+        for layer in behind(type):
+            if (index := space._like(layer)) is not None:
+                space = space.with_layer(index, visible=visible)
+            elif visible:
+                space = replace(space, layers=(*space.layers, layer))
+        return space
 
 
 @dataclass(frozen=True)
@@ -208,7 +252,7 @@ class Scene(Parameters):
     @property
     def files(self) -> list[Path]:
         """Those that the scene was read from."""
-        sources = [space.recipe.source for space in self.spaces]
+        sources = [one for space in self.spaces for one in (space.recipe.source, space.mask) if one]
         sources += [
             one.source for space in self.spaces for one in space.layers if isinstance(one, PointFileLayer)
         ]

@@ -14,9 +14,12 @@ KIND_COLOURS = {
     "saddle": GREEN,
     "annihilation": YELLOW,
     "creation": PURPLE,
+    "bright": VERMILION,
+    "dark": BLUE,
 }
 SPACE_COLOURS = (ORANGE, SKY, PURPLE, GREEN, YELLOW, VERMILION, BLUE)
-COLOUR_MAPS = ("gray", "bone", "magma", "inferno", "viridis", "cividis", "coolwarm", "twilight")
+COLOUR_MAPS = ("gray", "bone", "magma", "inferno", "viridis", "cividis", "coolwarm", "twilight", "hsv")
+_CYCLIC = ("twilight", "hsv")
 
 Rgb = tuple[float, float, float]
 
@@ -28,6 +31,11 @@ def rgb(colour: str) -> Rgb:
 
 def kind_colour(kind: str) -> str:
     return KIND_COLOURS.get(kind, WHITE)
+
+
+def map_for(colour_map: str, scale: str) -> str:
+    """Angles always get a map whose ends meet."""
+    return _CYCLIC[0] if scale == "cyclic" and colour_map not in _CYCLIC else colour_map
 
 
 def ink_on(background: str) -> str:

@@ -65,7 +65,7 @@ def _shaped(value: Any, kind: type, where: str) -> Any:
 
 def _decode(value: Any, kind: Any, where: str, archive: zipfile.ZipFile) -> Any:
     """What an entry leaves out takes its default, so sessions keep opening as parameters are added."""
-    if isinstance(kind, types.UnionType):
+    if typing.get_origin(kind) in (types.UnionType, typing.Union):
         return None if value is None else _decode(value, typing.get_args(kind)[0], where, archive)
     if typing.get_origin(kind) is tuple:
         return tuple(
@@ -84,7 +84,8 @@ def _decode(value: Any, kind: Any, where: str, archive: zipfile.ZipFile) -> Any:
         name = _shaped(entries.pop("layer", None), str, "a layer's kind")
         if not (kind := LAYER_KINDS.get(name)):
             raise InputError(f"it has an unknown kind of layer, {name!r}")
-    hints, checked = typing.get_type_hints(kind), specs(kind)
+    hints = typing.get_type_hints(kind, localns={"Source": Source})
+    checked = [name for name, spec in specs(kind).items() if spec.kind != "file"]
     if unknown := set(entries) - set(hints):
         raise InputError(f"{where} has an unknown entry, {min(unknown)!r}")
     for name in set(entries) - set(checked):

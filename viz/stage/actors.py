@@ -20,7 +20,7 @@ from vtkmodules.vtkRenderingVolumeOpenGL2 import vtkOpenGLGPUVolumeRayCastMapper
 
 from scalescope.core.arrays import Integers
 from scalescope.viz.content.shapes import Cloud, Content, Marks, Picture, Surface
-from scalescope.viz.scene.palette import kind_colour, rgb
+from scalescope.viz.scene.palette import kind_colour, map_for, rgb
 from scalescope.viz.stage.layout import Placement
 
 _UNDER = 0.002  # the floor lies this far below the finest scale, clear of a slice there
@@ -114,7 +114,9 @@ class DrawnPicture(Drawn):
             texture = vtkTexture(
                 interpolate=True, mipmap=max(levels.shape) > 1024, wrap=vtkTexture.ClampToEdge
             )
-            texture.SetInputData(as_vtk_image(colour_table(layer.colour_map)[levels]))
+            texture.SetInputData(
+                as_vtk_image(colour_table(map_for(layer.colour_map, self.content.scale))[levels])
+            )
             self.prop.SetTexture(texture)
 
 
@@ -125,7 +127,7 @@ class DrawnCloud(Drawn):
         mapper = vtkOpenGLGPUVolumeRayCastMapper(auto_adjust_sample_distances=False)
         mapper.SetInputData(self._grid)
         super().__init__(content, vtkVolume(mapper=mapper))
-        self.prop.GetProperty().SetInterpolationTypeToLinear()
+        self.prop.GetProperty().SetInterpolationType(int(content.scale != "cyclic"))  # angles do not average
         self.prop.GetProperty().SetScalarOpacityUnitDistance(0.01)
 
     def style(self, layer: Any, placement: Placement, setting: Setting) -> None:
@@ -135,8 +137,12 @@ class DrawnCloud(Drawn):
         self._grid.SetSpacing(*(high - low) / (np.array(self._grid.dimensions) - 1))
         colours, opacities = vtkColorTransferFunction(), vtkPiecewiseFunction()
         for level in range(0, 256, 5):
-            weight = abs(level / 127.5 - 1) if self.content.signed else level / 255
-            colours.AddRGBPoint(level, *colour_table(layer.colour_map)[level] / 255)
+            weight = {"signed": abs(level / 127.5 - 1), "rising": level / 255, "cyclic": 1}[
+                self.content.scale
+            ]
+            colours.AddRGBPoint(
+                level, *colour_table(map_for(layer.colour_map, self.content.scale))[level] / 255
+            )
             opacities.AddPoint(level, 0.5 * layer.opacity**3 * weight**2)
         self.prop.GetProperty().SetColor(colours)
         self.prop.GetProperty().SetScalarOpacity(opacities)

@@ -6,7 +6,7 @@ from scalescope.core.arrays import Floats
 from scalescope.viz.content.plan import Contents, LayerSlot
 from scalescope.viz.content.shapes import Marks
 from scalescope.viz.scene.camera import Camera
-from scalescope.viz.scene.layers import PathsLayer, PointsLayer
+from scalescope.viz.scene.layers import PATH_TYPES, PathsLayer, PointsLayer
 from scalescope.viz.scene.model import Scene, Selection
 from scalescope.viz.stage.layout import Placement
 
@@ -43,6 +43,6 @@ def pick(
         distances = _distances(screen[:, :2], marks.lines, place)
         row = int(distances.argmin())
         if distances[row] <= layer.size / 2 + REACH:
-            type = layer.type if isinstance(layer, PointsLayer) else "path"
+            type = layer.type if isinstance(layer, PointsLayer) else PATH_TYPES[layer.of]
             hits.append((marks.lines, distances[row], slot.space, type, int(marks.index[row])))
     return Selection(*min(hits)[2:]) if hits else None

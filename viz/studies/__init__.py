@@ -1,0 +1,1 @@
+"""Figures about one method each, which the window shows and commands write."""
