@@ -1,11 +1,15 @@
 """The parameters of the current scale space."""
 
+from pathlib import Path
+from typing import Any
+
 from PySide6.QtWidgets import QCheckBox
 
 from scalescope.app.panels.base import Panel
 from scalescope.app.panels.source import SourcePanel
 from scalescope.app.widgets.build import made
 from scalescope.app.widgets.controls import ComboBox
+from scalescope.app.widgets.files import ask_to_open
 from scalescope.app.widgets.form import Form
 from scalescope.app.widgets.plot import Plot, Series
 from scalescope.app.widgets.section import Section
@@ -13,11 +17,13 @@ from scalescope.app.widgets.text import tooltip
 from scalescope.app.work.computer import Computer
 from scalescope.app.work.document import Document
 from scalescope.core.images.noise import AddedNoise
+from scalescope.core.parameters import specs
 from scalescope.core.space.kernels import kernel_profiles
-from scalescope.core.space.settings import SpaceSettings
+from scalescope.core.space.settings import FAMILY_SETTINGS, SpaceSettings
 from scalescope.core.volumes.settings import VolumeSettings
 from scalescope.viz.scene import palette
 
+_EVERY_FAMILY, _FOLDED = ("family", "sigma_min", "sigma_max"), ("method", "constants")
 _TOGETHER = "A change also reaches the other scale spaces that have the same value as this one."
 
 
@@ -30,8 +36,9 @@ class SpacePanel(Panel):
         self.together = made(QCheckBox, "Change the others too", toolTip=tooltip(_TOGETHER))
         self.together.clicked.connect(lambda: setattr(document, "together", self.together.isChecked()))
         edit = document.edit_recipe
-        self.form = Form(SpaceSettings, edit, ["alpha", "sigma_min", "sigma_max"])
-        self.method = Form(SpaceSettings, edit, ["method", "constants"])
+        own = [name for name in specs(SpaceSettings) if name not in (*_EVERY_FAMILY, *_FOLDED)]
+        self.form = Form(SpaceSettings, self._edit, [_EVERY_FAMILY[0], *own, *_EVERY_FAMILY[1:]])
+        self.method = Form(SpaceSettings, edit, _FOLDED)
         self.noise = Form(AddedNoise, edit)
         self.volume = Form(VolumeSettings, edit)
         self.kernel = Plot("Kernel", "r/σ")
@@ -41,6 +48,19 @@ class SpacePanel(Panel):
         for part in (self.chooser, self.together, self.source, self.form, self.volume, self.more):
             self.column.addWidget(part)
         self._plotted: object = None
+
+    def _edit(self, **changes: Any) -> None:
+        """A family that needs a file is taken up once that has been chosen."""
+        declared, settings = specs(SpaceSettings), self.document.space.recipe.settings
+        for name in FAMILY_SETTINGS.get(changes.get("family", ""), ()):
+            if declared[name].kind == "file" and not (changes.get(name) or getattr(settings, name)):
+                ask_to_open(self, declared[name].label, None, partial(self._with_file, changes, name))
+                self.refresh()
+                return
+        self.document.edit_recipe(**changes)
+
+    def _with_file(self, changes: dict[str, Any], name: str, paths: list[Path]) -> None:
+        self._edit(**changes, **{name: paths[0]})
 
     def refresh(self) -> None:
         space, extent = self.document.space, self.extent()
@@ -55,7 +75,10 @@ class SpacePanel(Panel):
             form.display(values)
         self.volume.setVisible(recipe.is_volume)
         self.more.setVisible(not recipe.is_volume)
-        self.form.offer("alpha", not recipe.is_volume)
+        own = () if recipe.is_volume else ("family", *FAMILY_SETTINGS[settings.family])
+        for form in (self.form, self.method):
+            for name in form.controls:
+                form.offer(name, name in (*own, *_EVERY_FAMILY[1:]))
         self._plot_kernel(settings)
         if extent:
             self.form.controls["sigma_max"].field.setPlaceholderText(f"auto ({extent.sigma_max:g})")

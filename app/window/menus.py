@@ -148,7 +148,7 @@ class Menus:
 
         def methods() -> None:
             alpha = document.space.recipe.settings.alpha
-            vary("method", "fourier", "spatial", alpha=alpha if 0.5 < alpha < 1 else 0.65)
+            vary("method", "fourier", "spatial", family="alpha", alpha=alpha if 0.5 < alpha < 1 else 0.65)
 
         _add(compare, "Add an &image…", partial(ask_to_open, window, "Add", FILES, window.opener.add_files))
         samples = compare.addMenu("Add a sa&mple")
@@ -156,7 +156,7 @@ class Menus:
             _add(samples, name, partial(window.opener.add_sample, name))
         _add(compare, "Add a &copy of this scale space", copy)
         compare.addSeparator()
-        _add(compare, "Three &alphas", partial(vary, "alpha", 1, 0.75, 0.5))
+        _add(compare, "Three &alphas", partial(vary, "alpha", 1, 0.75, 0.5, family="alpha"))
         _add(compare, "Three &noise realisations", seeds)
         _add(compare, "&Fourier against spatial", methods)
         compare.addSeparator()

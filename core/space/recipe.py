@@ -2,7 +2,7 @@
 
 import functools
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, field, is_dataclass, replace
+from dataclasses import dataclass, field, is_dataclass, replace
 from typing import Any, get_type_hints
 
 from scalescope.core.errors import InputError, naming
@@ -10,10 +10,10 @@ from scalescope.core.images.noise import AddedNoise
 from scalescope.core.images.options import ImageOptions
 from scalescope.core.images.reading import Image, read_image
 from scalescope.core.images.source import Source
-from scalescope.core.parameters import Spec, specs
+from scalescope.core.parameters import Spec, specs, values_of
 from scalescope.core.space.region import Region
 from scalescope.core.space.scale_space import ScaleSpace
-from scalescope.core.space.settings import SMALLEST_SIGMA, SpaceSettings
+from scalescope.core.space.settings import FAMILY_SETTINGS, SMALLEST_SIGMA, SpaceSettings
 from scalescope.core.volumes.formats import holds_volume
 from scalescope.core.volumes.reading import Volume, read_volume
 from scalescope.core.volumes.settings import VolumeSettings
@@ -54,7 +54,7 @@ class Recipe:
         with naming(self.source.label):
             if not isinstance(image, Volume):
                 pixels = self.noise.added_to(image.pixels)
-                return ScaleSpace(pixels, **asdict(settings), **asdict(self.region))
+                return ScaleSpace(pixels, **values_of(settings), **values_of(self.region))
             if self.noise.noise:
                 raise InputError("noise can be added to an image, but not to a ready-made volume")
             if self.region != Region():
@@ -74,7 +74,10 @@ def value_in(recipe: Recipe, name: str) -> Any:
 
 
 def recipe_with(recipe: Recipe, parameters: Mapping[str, Any]) -> Recipe:
+    """A change of family resets the settings that the new one lacks."""
     changes: dict[str, dict[str, Any]] = {}
+    if parameters.get("family") in FAMILY_SETTINGS:
+        recipe = replace(recipe, settings=recipe.settings.for_family(parameters["family"]))
     for name, value in parameters.items():
         if name not in recipe_parameters():
             raise InputError(f"a scale space has no parameter {name!r}")
