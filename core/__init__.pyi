@@ -12,6 +12,8 @@ from .paths.model import Paths as Paths
 from .paths.tracing import trace_paths as trace_paths
 from .points.finding import find_points as find_points
 from .points.model import Points as Points
+from .points.repeatability import Repeatability as Repeatability
+from .points.repeatability import repeatability as repeatability
 from .points.stability import top_point_covariance as top_point_covariance
 from .polynomial.basis import PolynomialBasis as PolynomialBasis
 from .polynomial.basis import polynomial_basis as polynomial_basis

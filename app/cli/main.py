@@ -19,6 +19,8 @@ COMMANDS = {
     "levels": "write where one, two or three expressions of derivatives are zero",
     "hierarchy": "write which extremum each annihilated one merges into",
     "volume": "write the scale space as a stack of levels",
+    "repeatability": "score how many points of one view are found again in another",
+    "basis": "write the eigenfunctions and eigenimages of the polynomial scale space",
     "blur": "write an image at one scale",
 }
 _DESCRIPTION = "Fly through the scale space of an image. With no file, the window opens on a sample."
@@ -38,7 +40,7 @@ class _Version(argparse.Action):
 
 
 def _window_parser() -> _Parser:
-    listing = "\n".join(f"  {name:<13}{summary}" for name, summary in COMMANDS.items())
+    listing = "\n".join(f"  {name:<15}{summary}" for name, summary in COMMANDS.items())
     parser = _Parser(
         "scalescope",
         usage="scalescope [options] [FILE ...]\n       scalescope COMMAND ...",

@@ -7,6 +7,7 @@ from scalescope.core.paths.tracing import structure_of
 from scalescope.core.points import responses as r
 from scalescope.core.points.maxima import Maxima
 from scalescope.core.points.model import Points
+from scalescope.core.polynomial.sift import spectral_sift
 from scalescope.core.space.scale_space import ScaleSpace
 from scalescope.core.work import Progress
 
@@ -48,4 +49,5 @@ DETECTORS: dict[str, Detector] = {
         Maxima("hessian-laplace", r.HESSIAN, r.LAPLACIAN), response="abs(sigma^4 * detH)"
     ),
     "harris-laplace": Detector(Maxima("harris-laplace", r.HARRIS, r.LAPLACIAN), response="harris"),
+    "spectral-sift": Detector(spectral_sift, response="sigma^2 * laplacian"),
 }

@@ -36,6 +36,11 @@ class Repeatability:
         return len(self.matches) / max(1, min(len(self.first), len(self.second)))
 
 
+def check_regions(points: Points) -> None:
+    if not (np.isfinite(points.sigma) & (points.sigma > 0)).all():
+        raise InputError("every point needs a sigma above 0, to give its region a size")
+
+
 def _centres(points: Points) -> Floats:
     return np.column_stack([points.x, points.y])
 
@@ -47,8 +52,7 @@ def _within(centres: Floats, shape: tuple[int, ...]) -> Mask:
 def _taking_part(
     points: Points, count: int | None, homography: Floats, own: tuple[int, ...], other: tuple[int, ...]
 ) -> Points:
-    if not (np.isfinite(points.sigma) & (points.sigma > 0)).all():
-        raise InputError("every point needs a sigma above 0, to give its region a size")
+    check_regions(points)
     if len(own) != 2:
         raise InputError(f"a shape must be (height, width), not {own}")
     points = strongest_first(points)[:count]

@@ -63,7 +63,7 @@ class PolynomialBasis:
 
     @property
     def coefficients(self) -> Floats:
-        """[i, n]: the factor of sigma^n in eigenfunction i. At high orders, `eigenfunctions` is more exact."""
+        """[i, n]: the factor of sigma^n in eigenfunction i. At high orders these lose digits."""
         norms = np.sqrt((2 * np.arange(self.order + 1) + 1) / (self.sigma_max - self.sigma_min))
         series = (Legendre(v * norms, (self.sigma_min, self.sigma_max)) for v in self._vectors.T)
         powers = (one.convert(kind=Polynomial).coef for one in series)

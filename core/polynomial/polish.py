@@ -9,12 +9,12 @@ from scalescope.core.arrays import Floats, Mask
 from scalescope.core.compiled import helper, kernel
 
 REACH = 5.0  # sigmas of a window
-LANES = 8  # windows are padded to a multiple of this, which is faster than a loop with a remainder
+LANES = 16  # windows are padded to a multiple of this, which is faster than a loop with a remainder
 ORDERS = 7
 EDGE_RATIO = 10.0  # of the principal curvatures, beyond which a point is on an edge (Lowe 2004)
-_STEPS = 6
+_STEPS = 4
 _LONGEST_STEP = 0.5  # in sigmas and in log(sigma)
-_SETTLED = 0.002  # samples; the error that a step leaves is about its square
+_SETTLED = 0.02  # samples; the error that a step leaves is a fraction of its square
 _SAME = 0.1  # in sigmas and in log(sigma)
 
 
@@ -39,16 +39,15 @@ def _window(at: float, width: float, gain: float, out: Floats) -> tuple[int, int
     u = (first - at) * du
     bell, ratio = math.exp(-u * u / 2) * du / math.sqrt(2 * math.pi), math.exp(-u * du - du * du / 2)
     shrink = math.exp(-du * du)
-    for i in range(length):
-        lower, hermite = 0.0, bell
-        for n in range(ORDERS):
-            out[n, i] = hermite
-            lower, hermite = hermite, gain * (u * hermite - n * gain * lower)
-        u, bell, ratio = u + du, bell * ratio, ratio * shrink
     padded = -(-length // LANES) * LANES
-    for n in range(ORDERS):
-        for i in range(length, padded):
-            out[n, i] = 0
+    for i in range(padded):
+        out[0, i] = bell if i < length else 0.0
+        bell, ratio = bell * ratio, ratio * shrink
+    start, step = np.float32(gain * u), np.float32(gain * du)
+    for n in range(ORDERS - 1):  # the recurrence of the Hermite polynomials
+        lower, this, higher, fall = out[max(n - 1, 0)], out[n], out[n + 1], np.float32(n * gain * gain)
+        for i in range(padded):
+            higher[i] = (start + step * np.float32(np.int32(i))) * this[i] - fall * lower[i]
     return first, padded
 
 

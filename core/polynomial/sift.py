@@ -18,14 +18,14 @@ from scalescope.core.space.scale_space import ScaleSpace
 from scalescope.core.work import Progress, chunks, in_parallel, part
 
 _LOW, _HIGH = 0.82, 2.45  # the range of the cubic for the octave from 1 to 2
-_SLACK = 1.1  # how far beyond that range Newton's method may stray
+_NEWTON = 0.88, 2.2  # a point that leaves this range is another octave's
 _SEAM = 1.03  # both octaves report a point this near to their seam, and one copy is dropped
-_LOBES = 6
-_LOBE_REACH = 4.2  # sigmas
+_LOBES = 5
+_LOBE_REACH = 3.7  # sigmas
 _CELLS = 1.5  # of a coarse grid, in its octave's finest sigma
 _BLUR = 0.5  # of a coarse grid's image, in the same unit; it shortens the filters
 _FLOOR = 1e-4  # of the image's range: what rounding and cut-off filters leave in the response
-_BAND = 1 << 16  # cells a task
+_BAND = 40_000  # cells a task
 
 
 class _Octave(NamedTuple):
@@ -54,6 +54,14 @@ def _lobes() -> tuple[Floats, Floats]:
     return lobes.sigmas, (powers @ lobes.weights).astype(np.float32, order="C")
 
 
+def _normalised(space: ScaleSpace) -> Floats:
+    """In single precision, and by bands: a whole copy in double precision would be slower."""
+    image = np.empty(space.shape, np.float32)
+    for band in chunks(len(image), 1 + _BAND // image.shape[1]):
+        image[band] = (space._pixels[band] - np.float64(space._offset)) / space._gain
+    return image
+
+
 def _resampled(spectrum: Floats, sigma: float) -> Floats:
     """On cell centres, which lie symmetrically in an image of any size and keep its mirrored borders."""
     shape = [fft.next_fast_len(math.ceil(n * _CELLS / sigma), real=True) for n in spectrum.shape]
@@ -70,12 +78,12 @@ def _octave(image: Floats, spectrum: Floats, sigma: float) -> _Octave:
     cells, blur = (image, 0.0) if sigma == 1 else (_resampled(spectrum, sigma), _BLUR * sigma)
     steps = np.divide(image.shape, cells.shape)
     widths = np.sqrt((sigma * _lobes()[0]) ** 2 - blur**2) / steps[:, None]
-    radii = np.ceil(_LOBE_REACH * widths).astype(np.int64)
+    radii = 2 * np.ceil(_LOBE_REACH * widths / 2).astype(np.int64)
     k = np.arange(radii.max() + 1)
     taps = np.exp(-((k / widths[..., None]) ** 2) / 2) * (k <= radii[..., None])
     taps /= 2 * taps.sum(axis=2, keepdims=True) - 1
-    low, high = sigma * _LOW / _SLACK, sigma * _HIGH * _SLACK
-    pad = math.ceil((REACH * high + 1) / steps.min()) + LANES + 1
+    low, high = sigma * _NEWTON[0], sigma * _NEWTON[1]
+    pad = math.ceil((REACH * sigma * _HIGH + 1) / steps.min()) + LANES + 1
     level = Level(np.pad(cells, pad, "symmetric"), pad, steps[1], steps[0], blur, low, high)
     return _Octave(sigma, level, taps.astype(np.float32), radii)
 
@@ -84,22 +92,21 @@ def _search(octave: _Octave, band: slice, floor: float) -> Floats:
     """Rows (x, y, sigma, value) for a band of an octave's rows."""
     level, rows, columns = octave.level, band.stop - band.start, octave.shape[1]
     cubics = np.empty((rows + 2, 4, columns + 2), np.float32)
-    lines = np.empty((5, level.padded.shape[1]), np.float32)
+    lines = np.empty((2, level.padded.shape[1]), np.float32)
     corner = level.pad + band.start - 1, level.pad - 1
     fill_cubics(level.padded, *corner, octave.taps, octave.radii, _lobes()[1], cubics, lines)
     found = np.empty((2 * rows * columns, 4))
     found = found[: find_candidates(cubics, floor, found, lines)]
     found[:, :2] = (found[:, :2] + np.array([0.5, band.start + 0.5])) * (level.step_x, level.step_y) - 0.5
-    found[:, 2] = octave.sigma * _sigma(found[:, 2])
+    found[:, 2] = octave.sigma * np.clip(_sigma(found[:, 2]), 1, 2)
     polish(level, found, np.zeros((4, ORDERS, 2 * level.pad), np.float32))
     scale = found[:, 2] / octave.sigma
-    finest = _LOW if octave.sigma == 1 else 1 / _SEAM
+    finest = _NEWTON[0] if octave.sigma == 1 else 1 / _SEAM
     return found[(np.abs(found[:, 3]) > floor) & (scale >= finest) & (scale <= 2 * _SEAM)]
 
 
 def _extrema(image: Floats, low: float, high: float, floor: float, progress: Progress) -> Floats:
     """Octaves start at powers of two whatever the range, so a narrower range gives the same points."""
-    image = image.astype(np.float32, order="C")
     first = max(0, math.floor(math.log2(low / _SEAM)))
     last = max(0, math.floor(math.log2(min(high * _SEAM, min(image.shape)))))
     spectrum = cosine_spectrum(image) if last else image
@@ -118,16 +125,20 @@ def spectral_sift(space: ScaleSpace, progress: Progress) -> Points:
     """The blobs of the Gaussian scale space of the space's pixels, whatever its own alpha and family."""
     frame, step, (rows, columns) = space._frame, space._frame.step, space.shape
     low, high = space.sigma_min / step, space.sigma_max / step
-    found = _extrema(space._image, low, high, _FLOOR + space._precision, progress)
+    found = _extrema(_normalised(space), low, high, _FLOOR + space._precision, progress)
     inside = (found[:, :3] >= (0, 0, low)) & (found[:, :3] <= (columns - 1, rows - 1, high))
     found = found[inside.all(axis=1)]
-    x, y, sigma, value = found[np.argsort(-np.abs(found[:, 3]))].T
+    # What a Gaussian blob's response would be after one more sample of blur. Without this, specks at the
+    # pixel pitch, which no other view shows, crowd out the blobs.
+    strength = np.abs(found[:, 3]) / (1 + found[:, 2] ** -2)
+    order = np.argsort(-strength)
+    x, y, sigma, value = found[order].T
     return Points(
         x=frame.left + (x + 0.5) * step - 0.5,
         y=frame.top + (y + 0.5) * step - 0.5,
         sigma=sigma * step,
         type=np.full(len(x), "spectral-sift"),
         kind=np.where(value < 0, "bright", "dark"),
-        strength=np.abs(value) * space._gain,
+        strength=strength[order] * space._gain,
         path=np.full(len(x), -1),
     )

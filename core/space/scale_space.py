@@ -79,10 +79,6 @@ class ScaleSpace:
         self._offset = float(self._pixels.mean(dtype=float))
         self._gain = high - low or 1.0
         self._precision = float(np.finfo(self._pixels.dtype).eps) * max(-low, high) / self._gain
-        self._image = (self._pixels.astype(float) - self._offset) / self._gain
-        self._family: Family = family_for(self._image, self._settings, self._frame.step)
-        if reduce > 1:
-            self._family = Reduced(self._family, self._frame.step)
 
     @classmethod
     def from_volume(
@@ -135,7 +131,7 @@ class ScaleSpace:
         if sigma == dx == dy == 0:
             return self._pixels.astype(float)
         height, width = self.shape
-        spectrum = self._family.spectrum(sigma, height, width)
+        spectrum = self._family_at(sigma).spectrum(sigma, height, width)
         values = sample_series(sample_series(spectrum, dy, 0, height, height), dx, 1, width, width)
         return values * (self._gain / self._frame.step ** (dx + dy)) + (self._offset if dx == dy == 0 else 0)
 
@@ -172,6 +168,23 @@ class ScaleSpace:
             row *= (-1.0) ** (mirrored @ order[:2])
             row += 0 if any(order) else self._offset
         return values.reshape(len(orders), *shape)
+
+    @cached_property
+    def _image(self) -> Floats:
+        return (self._pixels.astype(float) - self._offset) / self._gain
+
+    @cached_property
+    def _family(self) -> Family:
+        step = self._frame.step
+        family = family_for(self._image, self._settings, step)
+        return Reduced(family, step) if step > 1 else family
+
+    def _family_at(self, sigma: float) -> Family:
+        """A polynomial holds on its range only. Beyond it, the level is the one that it stands for."""
+        inside = self.sigma_min * (1 - 1e-6) <= sigma <= self.sigma_max * (1 + 1e-6)
+        if inside or self._settings.family != "polynomial":
+            return self._family
+        return Reduced(family_for(self._image, self._settings.for_family("alpha")), self._frame.step)
 
     @cached_property
     def _octaves(self) -> Octaves:

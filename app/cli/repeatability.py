@@ -1,0 +1,86 @@
+"""scalescope repeatability"""
+
+import argparse
+import json
+from pathlib import Path
+
+from scalescope.app.cli import flags, inputs
+from scalescope.app.cli.progress import progress_bar
+from scalescope.core.arrays import Floats
+from scalescope.core.errors import InputError, naming
+from scalescope.core.files.output import check_output, format_of
+from scalescope.core.files.points_reading import holds_points, load_points
+from scalescope.core.images.source import Source
+from scalescope.core.images.writing import PICTURE_FORMATS
+from scalescope.core.points.detectors import DETECTORS
+from scalescope.core.points.finding import find_points
+from scalescope.core.points.homography import load_homography
+from scalescope.core.points.model import Points
+from scalescope.core.points.repeatability import COUNT, check_regions, repeatability
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("images", nargs=2, metavar="IMAGE", type=Path, help="Two views of one plane.")
+    parser.add_argument(
+        "--homography", type=Path, required=True, metavar="FILE",
+        help="Three rows of three numbers that take (x, y, 1) of the first image to the second.",
+    )  # fmt: skip
+    origin = parser.add_mutually_exclusive_group()
+    origin.add_argument("--type", choices=DETECTORS, help="Default: top-point.")
+    origin.add_argument(
+        "--points",
+        nargs=2,
+        type=Path,
+        metavar="FILE",
+        help="Each image's points, in place of detecting them.",
+    )
+    parser.add_argument(
+        "--count", type=flags.converter(COUNT), default=1000, metavar="N",
+        help="The strongest N points of each image, or all. Default: 1000.",
+    )  # fmt: skip
+    parser.add_argument("-o", "--output", metavar="OUT", type=Path, help="Write a picture of the matches.")
+    parser.add_argument("--format", help=f"One of {', '.join(PICTURE_FORMATS)}. Default: the extension.")
+    parser.add_argument("--json", action="store_true", help="Print the result as JSON.")
+    flags.add_space(parser)
+
+
+def _read(path: Path, arguments: argparse.Namespace) -> inputs.Input:
+    source = Source.from_file(path)
+    if holds_points(source.data):
+        raise InputError(f"{path}: holds points; name the two images first, and point files after --points")
+    return inputs.read_space(source, arguments)
+
+
+def _stored(path: Path) -> Points:
+    points = load_points(path)
+    with naming(path):
+        check_regions(points)
+    return points
+
+
+def run(arguments: argparse.Namespace) -> None:
+    count, format = COUNT.check("count", arguments.count), None
+    if arguments.output:
+        check_output(arguments.output, [*arguments.images, arguments.homography, *(arguments.points or ())])
+        format = format_of(arguments.output, PICTURE_FORMATS, arguments.format)
+    homography = load_homography(arguments.homography)
+    views = [_read(path, arguments) for path in arguments.images]
+    images: list[Floats] = [view.image.pixels for view in views]
+    found = [_stored(path) for path in arguments.points or ()]
+    while len(found) < 2:
+        with progress_bar("Finding points") as progress:
+            # Popped, so that the first space's memory is free for the second.
+            found.append(
+                find_points(views.pop(0).space, arguments.type or "top-point", count=count, progress=progress)
+            )
+    result = repeatability(found[0], found[1], homography, images[0].shape, images[1].shape, count=count)
+    if format:
+        from scalescope.core.files.matches import write_matches
+
+        names = [path.name for path in arguments.images]
+        write_matches(arguments.output, format, result, images, names, homography)
+    matches, sizes = len(result.matches), [len(result.first), len(result.second)]
+    if arguments.json:
+        print(json.dumps({"repeatability": result.score, "matches": matches, "points": sizes}))
+    else:
+        print(f"repeatability {result.score:.3f}: {matches} matches among {sizes[0]} and {sizes[1]} points")
