@@ -6,6 +6,7 @@ from collections.abc import Collection
 from typing import NamedTuple
 
 from scalescope.app.cli import flags
+from scalescope.core.errors import InputError
 from scalescope.core.files.output import check_output, format_of
 from scalescope.core.images.reading import Image
 from scalescope.core.images.source import Source
@@ -32,6 +33,8 @@ class Input(NamedTuple):
 
 
 def read_space(source: Source, arguments: argparse.Namespace) -> Input:
+    if source.data[30:42] == b"session.json":
+        raise InputError(f"{source.label}: is a session, which the window and `render` open; give an image")
     recipe = Recipe.opened(source, flags.given_for_recipe(arguments))
     image = recipe.read()
     tell(source, image.notes)

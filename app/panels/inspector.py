@@ -1,5 +1,6 @@
 """The selected point or path in numbers."""
 
+import html
 import itertools
 from typing import Any
 
@@ -32,9 +33,10 @@ def _branches(path: Path) -> list[Series]:
 
 
 def _jet_table(found: Picked) -> str:
+    precision = [4 if abs(found.jet[0]) < 1e4 else 13] + [4] * (len(JET) - 1)  # an offset must not hide u
     cells = [
-        f"<td>u<sub>{'x' * dx}{'y' * dy}</sub></td><td align=right>{value:.4g}&nbsp;&nbsp;&nbsp;</td>"
-        for (dx, dy, _), value in zip(JET, found.jet, strict=True)
+        f"<td>u<sub>{'x' * dx}{'y' * dy}</sub></td><td align=right>{value:.{digits}g}&nbsp;&nbsp;&nbsp;</td>"
+        for (dx, dy, _), value, digits in zip(JET, found.jet, precision, strict=True)
     ]
     return "<table width=100%>" + "".join(f"<tr>{''.join(cells[n::8])}</tr>" for n in range(8)) + "</table>"
 
@@ -79,6 +81,7 @@ class Inspector(LinkedView):
         facts = [
             f"<b>{type_name(scene.selection.type)} {scene.selection.index}</b>&nbsp; {found.kind}",
             f"{'' if found.dot else 'top at '}x {x:.3f}, &nbsp;y {y:.3f}, &nbsp;σ {sigma:.3f}",
+            *[html.escape(scene.labels[scene.selection.space])] * (len(scene.spaces) > 1),
             f"strength {found.strength:.4g}" + (f", on path {path.index}" if found.dot and path else ""),
         ]
         if found.spread is not None:

@@ -27,7 +27,6 @@ class SourcePanel(Panel):
         super().__init__(document, computer)
         self.title, self.facts, self.channel = Line(), Note(), ComboBox()
         self.form = Form(ImageOptions, document.edit_recipe, ["page", "matte"])
-        self.form.controls["page"].field.setPlaceholderText("1")
         self.channel.textActivated.connect(lambda name: document.edit_recipe(channel=name))
         self.channel.setToolTip(tooltip(specs(ImageOptions)["channel"].help))
         self.form.rows.insertRow(1, self.form.label("Channel"), self.channel)
@@ -40,9 +39,11 @@ class SourcePanel(Panel):
         recipe, image = space.recipe, self.computer.results.get(image_of(space.recipe))
         self.title.setToolTip(tooltip(recipe.source.label))
         self.form.display(recipe.options)
+        self.form.controls["page"].display(recipe.options.page or 1)
         if image is None:
             return
-        self.title.setText(f"{space.name}, {image.pixels.shape[1]} × {image.pixels.shape[0]}")
+        self.form.controls["page"].set_span(1, max(2, image.pages))
+        self.title.setText(f"{recipe.source.name}, {image.pixels.shape[1]} × {image.pixels.shape[0]}")
         self.facts.setText(sentence("; ".join(_facts(recipe, image))))
         self.facts.setVisible(bool(self.facts.text()))
         if list(image.channels) != [self.channel.itemText(n) for n in range(self.channel.count())]:

@@ -1,5 +1,6 @@
 """The parameters of the current scale space."""
 
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -75,12 +76,17 @@ class SpacePanel(Panel):
             form.display(values)
         self.volume.setVisible(recipe.is_volume)
         self.more.setVisible(not recipe.is_volume)
-        own = () if recipe.is_volume else ("family", *FAMILY_SETTINGS[settings.family])
+        own = (
+            ("alpha",) * bool(recipe.volume.scales)
+            if recipe.is_volume
+            else ("family", *FAMILY_SETTINGS[settings.family])
+        )
         for form in (self.form, self.method):
             for name in form.controls:
                 form.offer(name, name in (*own, *_EVERY_FAMILY[1:]))
         self._plot_kernel(settings)
         if extent:
+            self.form.controls["sigma_min"].display(extent.sigma_min)  # a volume or a reduction may raise it
             self.form.controls["sigma_max"].field.setPlaceholderText(f"auto ({extent.sigma_max:g})")
 
     def _list_spaces(self) -> None:

@@ -37,3 +37,8 @@ class Banner(QFrame):
             self._row.insertWidget(self._row.count() - 1, button)
             self.buttons.append(button)
         self.show()
+
+    def outdate(self) -> None:
+        """The user has moved on, so a message goes, unless it offers something."""
+        if not self.buttons:
+            self.hide()

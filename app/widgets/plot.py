@@ -29,7 +29,7 @@ def polygon(points: Floats) -> QPolygonF:
 class Plot(QWidget):
     def __init__(self, title: str, across: str, logarithmic: bool = False) -> None:
         super().__init__()
-        self.setMinimumHeight(7 * self.fontMetrics().height())
+        self.setMinimumHeight(8 * self.fontMetrics().height())
         self.setAccessibleName(title)
         self.title, self._across, self._logarithmic = title, across, logarithmic
         self.series: Sequence[Series] = ()
@@ -47,15 +47,21 @@ class Plot(QWidget):
             return
         lines = [self._warped(one.x, one.y) for one in self.series]
         low, high = np.concatenate(lines).min(axis=0), np.concatenate(lines).max(axis=0)
-        margin = np.maximum(0.05 * (high - low), 1e-7 * np.abs(high) + 1e-300)
+        margin = np.maximum(0.05 * (high - low), 1e-12 * np.abs(high) + 1e-300)
         low, high = low - margin, high + margin
         xs, ys = (
             [tick for tick in MaxNLocator(count, integer=whole).tick_values(a, b) if a <= tick <= b]
             for a, b, count, whole in zip(low, high, (5, 3), (True, False), strict=True)
         )
+        digits = 6 + max(
+            0, int(np.log10(max(-low[1], high[1]) / (high[1] - low[1]))) - 3
+        )  # for a large offset
         metrics = self.fontMetrics()
-        line, left = metrics.height(), 6 + max((metrics.horizontalAdvance(f"{y:.6g}") for y in ys), default=0)
-        frame = QRectF(left, line + 2, self.width() - left - 16, self.height() - 2 * line - 4)
+        line, left = (
+            metrics.height(),
+            6 + max((metrics.horizontalAdvance(f"{y:.{digits}g}") for y in ys), default=0),
+        )
+        frame = QRectF(left, line + 7, self.width() - left - 16, self.height() - 2 * line - 9)
 
         def placed(points: Floats) -> Floats:
             size = np.array([frame.width(), -frame.height()])
@@ -74,7 +80,7 @@ class Plot(QWidget):
                     painter.drawText(QRectF(x - 30, frame.bottom() + 2, 60, line), _Align.AlignCenter, text)
             for tick in ys:
                 box = QRectF(0, placed(np.array([0, tick]))[1] - line / 2, left - 4, line)
-                painter.drawText(box, _Align.AlignRight | _Align.AlignVCenter, f"{tick:.6g}")
+                painter.drawText(box, _Align.AlignRight | _Align.AlignVCenter, f"{tick:.{digits}g}")
             for row, (one, points) in enumerate(zip(self.series, lines, strict=True)):
                 painter.setPen(
                     QPen(QColor(one.colour), 2, Qt.PenStyle.DashLine if one.dashed else Qt.PenStyle.SolidLine)

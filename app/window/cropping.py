@@ -59,7 +59,7 @@ class CropDialog(ParameterDialog):
     def __init__(
         self, parent: QWidget, pixels: Floats, region: Region, then: Callable[[Region], None]
     ) -> None:
-        super().__init__(parent, "Crop or reduce", region, "Apply", then, note=_HINT)
+        super().__init__(parent, "Crop or reduce", region, "Apply", then, note=_HINT, check=self._outline)
         self._shape, self.picture = pixels.shape, _Frame(pixels, lambda crop: self.edit(crop=crop))
         self.form.controls["crop"].field.setPlaceholderText("x,y,width,height")
         layout = self.layout()
@@ -67,7 +67,7 @@ class CropDialog(ParameterDialog):
         layout.insertWidget(1, self.picture, 1)
         self.edit()
 
-    def check(self, values: Region) -> str:
+    def _outline(self, values: Region) -> str:
         self.picture.box = _, _, width, height = values.box(self._shape)
         self.picture.update()
         return f"{width // values.reduce:,} × {height // values.reduce:,} pixels to compute with"

@@ -25,11 +25,13 @@ class ParameterDialog(QDialog):
         then: Callable[[Any], None],
         names: Iterable[str] | None = None,
         note: str = "",
+        check: Callable[[Any], str] = lambda values: "",
     ) -> None:
+        """`check` raises InputError to refuse values, or says what follows from them."""
         super().__init__(parent)
         self.setWindowTitle(title)
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        self.values, self._then = values, then
+        self.values, self._then, self._check = values, then, check
         self.form, self.problem = Form(values, self.edit, names), Note()
         self.form.display(values)
         buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
@@ -49,16 +51,12 @@ class ParameterDialog(QDialog):
         self.setMinimumWidth(340)
         self._refused: dict[str, Any] = {}
 
-    def check(self, values: Any) -> str:
-        """Raise InputError to refuse the values, or say what follows from them."""
-        return ""
-
     def edit(self, **changes: Any) -> None:
         """Refused values stay in their fields, to be corrected."""
         self._refused |= changes
         try:
             values = replace(self.values, **self._refused)
-            self.problem.setText(self.check(values))
+            self.problem.setText(self._check(values))
             self.values, self._refused = values, {}
             self.form.display(self.values)
         except InputError as error:

@@ -6,6 +6,7 @@ import signal
 import sys
 import threading
 import traceback
+from functools import partial
 from pathlib import Path
 from types import TracebackType
 
@@ -37,7 +38,7 @@ def launch(scene: Scene, results: Results, files: list[Path]) -> None:
 
     def report(kind: type[BaseException], error: BaseException, trace: TracebackType | None) -> None:
         traceback.print_exception(error)
-        window.banner.say(explain(error))
+        QTimer.singleShot(0, partial(window.banner.say, explain(error)))  # the error may be in mid-frame
 
     sys.excepthook = report
     for number in (signal.SIGINT, signal.SIGTERM):  # through a timer, so as not to leave in mid-frame

@@ -1,6 +1,7 @@
 """The main window. It only wires the parts together."""
 
-from dataclasses import asdict
+from dataclasses import asdict, replace
+from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import Qt
@@ -27,9 +28,10 @@ from scalescope.app.window.saving import Saver
 from scalescope.app.window.tours import Tours
 from scalescope.app.window.viewport import Viewport
 from scalescope.app.work.computer import Computer
-from scalescope.app.work.document import Document
+from scalescope.app.work.document import Document, Origin
 from scalescope.app.work.jobs import Job, Jobs
 from scalescope.core.memory import TooLarge
+from scalescope.core.space.recipe import recipe_with
 from scalescope.viz.content.needs import Need, Results
 from scalescope.viz.content.spaces import image_of, space_of
 from scalescope.viz.scene.model import Scene, Selection
@@ -80,6 +82,7 @@ class MainWindow(QMainWindow):
         self.document.changed.connect(self._follow)
         self.document.problem.connect(self.banner.say)
         self.opener.said.connect(lambda text, offers: self.banner.say(text, offers))
+        self.document.accepted.connect(self.banner.outdate)
         self.computer.failed.connect(self._failed)
         self.opener.opened.connect(self._opened)
         for signal in (self.exporter.saved, self.saver.saved):
@@ -91,21 +94,20 @@ class MainWindow(QMainWindow):
 
     def _follow(self) -> None:
         document = self.document
-        name = document.origin.file.name if document.origin.file else document.space.name
+        name = document.origin.file.name if document.origin.file else document.space.recipe.source.name
         self.setWindowTitle(f"{name.replace('[*]', '[*][*]')}[*] – ScaleScope")
         self.setWindowModified(document.unsaved)
         first, self._selection = self._selection is None, document.scene.selection
         if first and self._selection:
             self.docks["Inspector"].show()
 
-    def _opened(self, replaced: bool) -> None:
+    def _opened(self, replaced: Origin | None) -> None:
         self.viewport.navigation.go_to(self.document.scene.camera)
         self.viewport.navigation.set_flying(False)
         self.banner.hide()
         if replaced:
-            self.banner.say(
-                "The scene before this one had unsaved changes.", {"Bring it back": self.document.undo}
-            )
+            back = partial(self.document.return_to, replaced)
+            self.banner.say("The scene before this one had unsaved changes.", {"Bring it back": back})
 
     def _offer_recovery(self) -> None:
         if copy := self.recovery.orphan():
@@ -116,12 +118,17 @@ class MainWindow(QMainWindow):
             self.banner.say("ScaleScope was stopped with unsaved work.", offers)
 
     def _failed(self, need: Need[object], job: Job) -> None:
-        if not isinstance(job.error, TooLarge):  # such as a page that the file lacks
-            self.document.take_back(lambda space: need in (image_of(space.recipe), space_of(space.recipe)))
-        offers = remedies(job.error, self.document.edit_recipe, self.document.space.recipe.region.reduce)
-        self.banner.say(
-            job.problem, offers | ({"Crop…": self.crop} if isinstance(job.error, TooLarge) else {})
-        )
+        document, failed = self.document, self.document.space.recipe
+
+        def again(**changes: object) -> None:
+            document.edit_space(lambda space: replace(space, recipe=recipe_with(failed, changes)))
+
+        offers = remedies(job.error, again, failed.region.reduce)
+        if isinstance(job.error, TooLarge):
+            offers["Crop…"] = self.crop
+        else:  # such as a page that the file lacks
+            document.take_back(lambda space: need in (image_of(space.recipe), space_of(space.recipe)))
+        self.banner.say(job.problem, offers)
 
     def crop(self) -> None:
         recipe = self.document.space.recipe

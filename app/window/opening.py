@@ -80,8 +80,8 @@ def _as_png(picture: QImage) -> bytes:
 
 
 class Opener(QObject):
-    opened = Signal(bool)
-    """With whether unsaved work was replaced."""
+    opened = Signal(object)
+    """With the origin of the unsaved work that was replaced, or None."""
     said = Signal(str, object)
     """A message, and the offers that go with it."""
 
@@ -182,14 +182,21 @@ class Opener(QObject):
                 f"{source.name} holds {' × '.join(map(str, shape))} values. List the scale of "
                 f"each level, or give first:last for equal steps in log σ."
             )
+
+            def check(volume: VolumeSettings) -> str:
+                if volume.count not in (None, shape[0], shape[-1]) or not volume.scales:
+                    raise InputError(f"give {shape[0]} or {shape[-1]} scales, not {volume.count or 0}")
+                return ""
+
+            first = VolumeSettings(scales="1:32")
             ParameterDialog(
-                self._window, "Import volume", VolumeSettings(scales="1:32"), "Import", read, note=note
+                self._window, "Import volume", first, "Import", read, note=note, check=check
             ).open()
 
         self._start(describe, ask)
 
     def _replace(self, scene: Scene, file: Path | None = None) -> None:
-        unsaved = self._document.unsaved
+        unsaved = self._document.origin if self._document.unsaved else None
         self._document.open(scene, file)
         self.opened.emit(unsaved)
 

@@ -45,6 +45,8 @@ class Recovery(QObject):
     def orphan(self) -> Path | None:
         """The newest copy that a crash left. It is this window's from now on."""
         with contextlib.suppress(OSError):
+            for file in _folder().glob("*.lock"):
+                _lock_for(file).tryLock(0)  # which clears the lock of a process that is gone
             for copy in sorted(_folder().glob(f"*.{EXTENSION}"), key=lambda file: -file.stat().st_mtime):
                 if (lock := _lock_for(copy)).tryLock(0):
                     self._locks[copy] = lock

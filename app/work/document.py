@@ -35,6 +35,7 @@ class Document(QObject):
     changed = Signal()
     camera_moved = Signal()
     problem = Signal(str)
+    accepted = Signal()
 
     def __init__(self, scene: Scene, parent: QObject, file: Path | None = None) -> None:
         super().__init__(parent)
@@ -82,6 +83,7 @@ class Document(QObject):
             if subject is None or subject != last or time.monotonic() - when > _ONE_GESTURE:
                 self._past = [*self._past[1 - _UNDO_STEPS :], (self.scene, self.origin)]
             self._gesture, self._future = (subject, time.monotonic()), []
+            self.accepted.emit()
         self.scene = scene
         self.changed.emit()  # also when refused, which puts the controls back
 
@@ -161,6 +163,12 @@ class Document(QObject):
 
     def undo(self) -> None:
         self._step(self._past, self._future)
+
+    def return_to(self, origin: Origin) -> None:
+        """Undo until a scene that was replaced is back."""
+        if any(old is origin for _, old in self._past):
+            while self.origin is not origin:
+                self.undo()
 
     def take_back(self, unusable: Callable[[Space], bool]) -> None:
         """Return to the last scene without such a space, and forget the steps since."""

@@ -9,9 +9,11 @@ import numpy as np
 from scalescope.core.arrays import Floats
 from scalescope.core.errors import InputError
 from scalescope.core.files.cells import CellError
+from scalescope.core.points.detectors import DETECTORS
 from scalescope.core.points.model import Column, Points, strongest_first
 
 VERSION = 1
+_OWN_WORDS = [*DETECTORS, "annihilation", "creation", "bright", "dark", "saddle"]  # whose case does not count
 RADII = {"radius": 1.0, "size": 0.5}  # columns that stand in for sigma, with their factors
 
 
@@ -80,6 +82,10 @@ def assemble(
     require(scale, sigma, np.isfinite(sigma) & (sigma > 1e-300), "a finite number above 0")
     require("path", path, (path == np.round(path)) & (path >= -1) & (path < 2**53), "the number of a path")
     type, kind = (rest.pop(name, np.full(count, "")).astype(str) for name in ("type", "kind"))
+    type, kind = (
+        np.where(np.isin(np.strings.lower(words), _OWN_WORDS), np.strings.lower(words), words)
+        for words in (type, kind)
+    )
     strength = floats("strength", np.nan)
     points = Points(
         x=x, y=y, sigma=sigma * RADII.get(scale, 1), type=type, kind=kind, strength=strength,

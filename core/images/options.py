@@ -8,7 +8,13 @@ from scalescope.core.parameters import Parameters, parameter
 @dataclass(frozen=True)
 class ImageOptions(Parameters):
     page: int | None = parameter(
-        None, "integer", "Page", "The page or frame of a file that has several.", low=1, unset="the first"
+        None,
+        "integer",
+        "Page",
+        "The page or frame of a file that has several.",
+        low=1,
+        unset="the first",
+        slider=(1, 2),
     )
     channel: str = parameter(
         "",

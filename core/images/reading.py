@@ -61,7 +61,7 @@ def read_image(source: Source, options: ImageOptions = _DEFAULTS, *, keep_holes:
                 pixels = fill_holes(pixels)  # which says so if there is nothing to fill from
                 notes.append(f"{holes}, and were filled")
             elif not keep_holes:
-                raise HasHoles(f"{holes}; --fill fills them from their neighbours")
+                raise HasHoles(f"{holes}; they can be filled from their neighbours (--fill)")
     return Image(
         pixels,
         8 * samples.itemsize,

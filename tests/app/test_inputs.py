@@ -12,7 +12,7 @@ from PySide6.QtTest import QTest
 
 from scalescope.app.cli.main import main
 from scalescope.app.window.cropping import CropDialog
-from scalescope.core import describe_image, memory
+from scalescope.core import describe_image, load_image, memory
 from scalescope.viz.content.shapes import from_drawing
 
 
@@ -150,3 +150,40 @@ def test_unsaved_work_is_offered_back_after_a_crash_and_only_then(start):
     assert second.scene == scene and second.window.document.unsaved
     second.close()
     assert not start().message
+
+
+def test_an_image_replaces_spaces_that_stood_side_by_side_and_they_come_back(app, stack):
+    app.choose("Three noise realisations")
+    app.choose("Side by side")
+    app.pixels()
+    before = app.scene
+    app.drop(stack)
+    app.tick("Slice")
+    app.pixels()
+    assert len(app.window.viewport.stage.placements) == 1
+    press(app, "Bring it back")
+    assert app.scene == before
+
+
+def test_a_page_with_holes_is_filled_on_request(app, tmp_path):
+    pages = np.stack([pair() * 0, pair()])
+    pages[1, 0, 0] = np.inf
+    np.save(tmp_path / "pages.npy", pages)
+    app.drop(tmp_path / "pages.npy")
+    app.type(app.window.sidebar.space.source.form, "page", "2")
+    app.settle()
+    press(app, "Fill")
+    assert top_points(app)[0] == pytest.approx([48, 30, 4], abs=0.01)
+
+
+def test_a_refusal_goes_with_the_next_good_value(app):
+    app.type(app.window.sidebar.space.form, "alpha", "0")
+    assert "above 0" in app.message
+    app.type(app.window.sidebar.space.form, "alpha", "0.8")
+    assert not app.message
+
+
+def test_tiny_floats_do_not_blur_to_a_black_picture(tmp_path):
+    np.save(tmp_path / "tiny.npy", 1e-9 * pair())
+    assert main(["blur", str(tmp_path / "tiny.npy"), "--sigma", "0", "-o", str(tmp_path / "a.png")]) == 0
+    assert load_image(tmp_path / "a.png") == pytest.approx(pair() / pair().max(), abs=1e-4)

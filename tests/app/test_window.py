@@ -173,7 +173,7 @@ def test_a_failure_in_the_worker_is_a_message(app, monkeypatch):
     def fail(space, progress):
         raise MemoryError
 
-    monkeypatch.setattr(structure.structure, "function", fail)
+    monkeypatch.setattr(structure._structure, "function", fail)
     app.type(app.window.sidebar.space.form, "alpha", "0.9")
     app.settle()
     assert "not enough memory" in app.message

@@ -27,12 +27,14 @@ def _colour_of(space: Space) -> str | None:
 
 
 def _told_apart(scene: Scene, spaces: Sequence[Space]) -> Scene:
-    """Overlaid spaces can only be told apart by a colour each."""
+    """Overlaid spaces can only be told apart by a colour each. Side by side, colours tell the kinds."""
     result: list[Space] = []
     for space in spaces:
         used = [_colour_of(other) for other in result]
         if scene.view.arrangement == "overlaid" and _colour_of(space) in (None, *used):
             space = _coloured(space, min(SPACE_COLOURS, key=used.count), _colour_of(space))
+        elif scene.view.arrangement != "overlaid" and _colour_of(space) in SPACE_COLOURS:
+            space = _coloured(space, None, _colour_of(space))
         result.append(space)
     return replace(scene, spaces=tuple(result))
 

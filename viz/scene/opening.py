@@ -16,7 +16,7 @@ from scalescope.viz.scene.model import Scene, Space
 from scalescope.viz.scene.session import is_session, load_session
 
 GALLERY_PREFIX = "gallery:"
-_FILE_COLOURS = (palette.WHITE, palette.VERMILION, palette.BLUE, palette.GREEN)
+_FILE_COLOURS = (palette.VERMILION, palette.BLUE, palette.GREEN, palette.PURPLE)
 
 
 def _stored(path: Path) -> Scene | None:

@@ -2,7 +2,7 @@
 
 import itertools
 from collections.abc import Iterable, Iterator
-from dataclasses import replace
+from dataclasses import astuple, replace
 from typing import Any
 
 import numpy as np
@@ -84,7 +84,7 @@ class Annotations:
         return actor
 
     def list_in_legend(self, entries: list[Entry]) -> None:
-        if entries == self._entries or not self._view.legend:
+        if list(map(astuple, entries)) == list(map(astuple, self._entries)) or not self._view.legend:
             return
         if self._legend:
             self._props.remove(self._legend.prop)

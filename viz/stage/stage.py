@@ -55,6 +55,9 @@ class Stage:
         extents = [contents.get(ExtentSlot(s)) for s in range(len(scene.spaces))]
         if known := [extent for extent in extents if extent]:
             self._lay_out(scene, [extent or known[0] for extent in extents], magnification)
+        elif self._annotations and len(self.placements) != len(extents):
+            self._annotations.remove()
+            self._annotations, self._annotated, self.placements = None, None, []
         wanted = {
             slot: content
             for slot, content in contents.items()
