@@ -26,6 +26,8 @@ MOST_VERTICES = 20_000  # each way from a seed
 _SHORTEST_STEP = 1e-6
 _TURN = 0.25  # radians a step, aimed at
 _SHARPEST = math.cos(0.45)
+_UNSOLVED = 0.02  # the slope of a path at what is no top point after all
+_RETRIED = 0.01  # the shortest step that is taken again for that reason
 ON_FACE = 1e-9
 _OVERSHOOT = 0.002
 _DEGENERATE = 2e-4  # of the local curvature: along a ridge this level, the spline's error would steer
@@ -89,10 +91,13 @@ def _write_events(
     field: Field, box: Box, floor: float, p: Node, q: Node, direction: float, out: Floats, work: Floats
 ) -> tuple[int, Node, Node]:
     """Write the events between two nodes in order. Returns their count, and the part of the step in
-    which it may leave the box: after a top point inside, or before one outside."""
+    which it may leave the box: after a top point inside, or before one outside. The count is -1 if
+    the step went across a near miss of two branches, so that det H changes sign without a zero."""
     count, top_at, inside = 0, math.inf, p
     if (p.tangent[2] < 0) != (q.tangent[2] < 0):
         top, top_at = find_event(field, box, TOP_POINT, p, q, work)
+        if abs(top.tangent[2]) > _UNSOLVED and dot(chord(p, q), chord(p, q)) > _RETRIED**2:
+            return -1, p, q
         if depth(box, top) < 0:
             q, top_at = top, math.inf
         else:
@@ -133,6 +138,9 @@ def follow(
         written, inside, q = _write_events(
             field, box, floor, p, seed if closed else q, direction, out[count:], work
         )
+        if written < 0:
+            step = 0.4 * math.sqrt(dot(chord(p, q), chord(p, q)))
+            continue
         count += written
         leaves = depth(box, q) < -ON_FACE
         if leaves:

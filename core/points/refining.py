@@ -15,14 +15,17 @@ from scalescope.core.space.field import OCTAVE, OVERLAP, PROFILE_STEP, Field, de
 from scalescope.core.space.noise import _REACH, ROUNDING, Noise
 
 _MOST_STEPS = 12
+_STEPS_TO_FIRM = 3  # a search that is on no peak by then is given up
 _LONGEST_STEP, _FARTHEST = 0.3, 1.5
-_ARRIVED = 5e-4  # the error after such a step is about its square
+_ARRIVED = 2e-3  # the error after such a step is about its square
+_STEEP = 0.3
 _SPLINE_ERROR = 2e-3  # in the curvature of an input, relative to the inputs' size
 _SCALE_ERROR = 2e-3  # the same along t
 _GRAIN = 0.2 * ROUNDING  # what single precision leaves in a fourth difference of the coefficients
 _MOMENT_NOISE = 0.01  # of the image's: the moments are small, and so is their rounding
 _CLEAR = 30  # times the noise floor: the least curvature of a peak
-_LEVEL = 0.3  # of the least curvature: a slope that counts as none
+_LINE = 100  # times the least input: fainter peaks only look level, for the noise is as curved as they
+_LEVEL = 0.03  # of the least curvature: a slope that counts as none
 
 
 class Local(NamedTuple):
@@ -78,29 +81,29 @@ def _noise_at(field: Field, noise: Noise, points: Floats, lengths: Floats) -> Fl
     )
 
 
-def _step(place: Response, p: Local, s: Local, floor: Floats) -> tuple[Floats, Mask]:
+def _step(place: Response, p: Local, s: Local, floor: Floats, faintest: float) -> tuple[Floats, Mask]:
     """[3, point]: Newton's step, turned uphill; and whether a peak here stands clear of the noise."""
-    _, x, y, _, xx, xy, yy, xt, yt, _ = p.rows
+    xx, xy, yy = p.rows[4:7]
     least = p.leverage * (floor * (_MOMENT_NOISE if place.inputs == MOMENTS else 1) + _SPLINE_ERROR * p.size)
     mean, spread = -(xx + yy) / 2, np.sqrt(((xx - yy) / 2) ** 2 + xy**2)
     sharp, blunt = mean + spread, mean - spread
 
-    def split(a: Floats, b: Floats) -> tuple[Floats, Floats]:
+    def split(vector: Floats) -> tuple[Floats, Floats]:
         """A vector's parts along the sharp and the blunt axis of the peak."""
+        a, b = vector
         mirrored = np.array([(yy - xx) / 2 * a - xy * b, (xx - yy) / 2 * b - xy * a]) / (spread + 1e-300)
-        return ((a, b) + mirrored) / 2, ((a, b) - mirrored) / 2
+        return (vector + mirrored) / 2, (vector - mirrored) / 2
 
-    (across, along), (drift_across, drift_along) = split(x, y), split(xt, yt)
+    (across, along), (drift_across, drift_along) = split(p.rows[1:3]), split(p.rows[7:9])
     level = (np.abs(blunt) < least) & ((along**2).sum(axis=0) < (_LEVEL * least) ** 2)
     sharply, bluntly = 1 / np.abs(sharp), ~level / np.maximum(np.abs(blunt), least)
     move, drift = across * sharply + along * bluntly, drift_across * sharply + drift_along * bluntly
 
     # With the position kept on its peak, one equation in t is left.
     slope, bend = s.rows[3] + (s.rows[7:9] * move).sum(axis=0), s.rows[9] + (s.rows[7:9] * drift).sum(axis=0)
-    firmness = -bend if s is p else np.minimum(np.abs(bend), -s.rows[9])
-    dt = slope / (np.abs(bend) if s is p else -bend)
-    firm = (blunt > least) | (place.along_lines & level & (sharp > 3 * least))
-    firm &= firmness > s.leverage * (floor + _SCALE_ERROR * s.size)
+    dt = slope / np.abs(bend)
+    firm = (blunt > least) | (place.along_lines & level & (sharp > 3 * least) & (p.size > _LINE * faintest))
+    firm &= -np.maximum(bend, s.rows[9]) > s.leverage * (floor + _SCALE_ERROR * s.size)
     return np.vstack([move + drift * dt, dt]), firm & (place.signed | (p.rows[0] > 0))
 
 
@@ -109,16 +112,24 @@ def refine(fields: list[Field], noise: Noise, place: Response, scale: Response, 
     field, points, found = fields[0], starts, []
     responses = [place] if scale is place else [place, scale]
     low, high = field.bottom - OVERLAP, field.bottom + len(field.grids) * OCTAVE + OVERLAP
-    for _ in range(_MOST_STEPS):
+    for steps in range(1, 1 + _MOST_STEPS):
         points = np.clip(points, [-0.5, -0.5, low], [field.width - 0.5, field.height - 0.5, high])
         lengths = lengths_at(field, points[:, 2])
         units = np.array([lengths, lengths, np.ones_like(lengths)])
         with np.errstate(all="ignore"):  # where a response is zero, the step is NaN and ends the search
             local = _expand(fields, responses, points, lengths)
-            step, firm = _step(place, local[0], local[-1], _noise_at(field, noise, points, lengths))
+            step, firm = _step(
+                place,
+                local[0],
+                local[-1],
+                _noise_at(field, noise, points, lengths),
+                least_input(place, noise),
+            )
             size = np.sqrt((step**2).sum(axis=0))
             points = points + (step * units / np.maximum(size / _LONGEST_STEP, 1)).T
-        done = (size < _ARRIVED) & firm
+        # Beside a zero of the response its logarithm is so steep that steps are short there too.
+        arrived = (size < _ARRIVED) & (np.hypot(*local[0].rows[1:3]) < _STEEP)
+        done = arrived & firm
         values = []
         for response, (rows, _, _) in ((place, local[0]), (scale, local[-1])):
             gained = (rows[1:4, done] * step[:, done]).sum(axis=0)
@@ -126,8 +137,9 @@ def refine(fields: list[Field], noise: Noise, place: Response, scale: Response, 
                 rows[0, done] * (1 + gained + (1 - response.gamma) * response.order * step[2, done])
             )
         found.append(np.column_stack([points[done], *values]))
-        going = (size >= _ARRIVED) & (np.abs((points - starts).T / units).max(axis=0) < _FARTHEST)
+        going = ~arrived & (np.abs((points - starts).T / units).max(axis=0) < _FARTHEST)
         going &= np.abs(points[:, 2] - np.clip(points[:, 2], low, high)) < _LONGEST_STEP / 4
+        going &= firm | (steps < _STEPS_TO_FIRM)
         points, starts = points[going], starts[going]
         if not len(points):
             break

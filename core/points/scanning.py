@@ -18,6 +18,7 @@ _NODE_TAPS = SPLINE[:3, 0, :_WIDTH]
 _SIDEWAYS = 0.6  # cells from a node to the maximum that it may claim
 _UPWARDS = 0.9  # the same in levels
 _TIE = 2e-4  # of a value: neighbours this near are equal, as along a straight ridge
+_TWO_RESPONSES = 1.7  # times both: where two responses meet, the estimate is less sure
 _DAMPING = 2e-3  # of the curvature: keeps the step along such a ridge finite
 
 
@@ -25,6 +26,12 @@ class Tile(NamedTuple):
     octave: int
     rows: range
     columns: range
+
+
+class Search(NamedTuple):
+    floor: float
+    signed: bool
+    reach: float  # times _SIDEWAYS and _UPWARDS
 
 
 def tiles_of(field: Field) -> list[Tile]:
@@ -66,9 +73,9 @@ def _filter(level: Floats, down: Floats, across: Floats, line: Floats, out: Floa
 
 
 @helper
-def _mark_peaks(above: Floats, here: Floats, below: Floats, floor: float, signed: bool, out: Mask) -> None:
+def _mark_peaks(above: Floats, here: Floats, below: Floats, search: Search, out: Mask) -> None:
     """Nodes of a row that top their neighbours, or whose quadratic has its peak nearby."""
-    one, two, half = np.float32(1), np.float32(2), np.float32(0.5)
+    one, two, half, floor = np.float32(1), np.float32(2), np.float32(0.5), np.float32(search.floor)
     for i in range(len(here) - 2):
         left, middle, right = np.uint64(i), np.uint64(i + 1), np.uint64(i + 2)
         value = here[middle]
@@ -80,9 +87,9 @@ def _mark_peaks(above: Floats, here: Floats, below: Floats, floor: float, signed
         highest &= (e < limit) & (sw < limit) & (s < limit) & (se < limit)
         x, y, xx, yy = (e - w) * half, (s - n) * half, e + w - two, n + s - two
         xy = (nw + se - ne - sw) * half * half
-        reach = np.float32(_SIDEWAYS) * (xx * yy - xy * xy)
+        reach = np.float32(_SIDEWAYS * search.reach) * (xx * yy - xy * xy)
         near = (xx < 0) & (abs(xy * y - yy * x) < reach) & (abs(xy * x - xx * y) < reach)
-        out[i] = (highest | near) & ((value > np.float32(floor)) | (signed & (value < -np.float32(floor))))
+        out[i] = (highest | near) & ((value > floor) | (search.signed & (value < -floor)))
 
 
 @helper
@@ -133,17 +140,15 @@ def _step(place: Floats, scale: Floats, level: int, row: int, i: int) -> tuple[f
 
 
 @kernel
-def _find_starts(
-    place: Floats, scale: Floats, level: int, floor: float, signed: bool, marks: Mask, out: Floats
-) -> int:
+def _find_starts(place: Floats, scale: Floats, level: int, search: Search, marks: Mask, out: Floats) -> int:
     """Write rows of (column, row, level), and return their count."""
     found = 0
     for row in range(1, place.shape[1] - 1):
-        _mark_peaks(place[level, row - 1], place[level, row], place[level, row + 1], floor, signed, marks)
+        _mark_peaks(place[level, row - 1], place[level, row], place[level, row + 1], search, marks)
         for i in range(1, place.shape[2] - 1):
             if marks[i - 1]:
                 dx, dy, dt = _step(place, scale, level, row, i)
-                if abs(dt) < _UPWARDS:
+                if abs(dt) < _UPWARDS * search.reach:
                     out[found, 0], out[found, 1], out[found, 2] = i + dx, row + dy, level + dt
                     found += 1
     return found
@@ -188,10 +193,14 @@ def starts_in(
     levels = np.linspace(low, low + span, 1 + math.ceil(_LEVELS_AN_OCTAVE * span / OCTAVE - 1e-6))
     volumes = _volumes(fields, [place] if scale is place else [place, scale], tile, levels)
     marks, out = np.empty(len(tile.columns), bool), np.empty((len(tile.rows) * len(tile.columns), 3))
-    found = []
+    found, reach = [], 1.0 if scale is place else _TWO_RESPONSES
     for n, t in enumerate(levels):
         least = floor * math.exp(t * (place.gamma - 1) * place.order)
-        found.append(out[: _find_starts(volumes[0], volumes[-1], n, least, place.signed, marks, out)].copy())
+        found.append(
+            out[
+                : _find_starts(volumes[0], volumes[-1], n, Search(least, place.signed, reach), marks, out)
+            ].copy()
+        )
     _, rows, columns = field.grids[tile.octave]
     corner = tile.columns.start - 0.5, tile.rows.start - 0.5, 0
     cell = field.width / columns, field.height / rows, levels[1] - levels[0]

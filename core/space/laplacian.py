@@ -8,8 +8,10 @@ import numpy as np
 from scalescope.core.arrays import Floats
 from scalescope.core.space.family import Family, frequencies
 from scalescope.core.space.frame import Frame
+from scalescope.core.space.noise import ROUNDING
 from scalescope.core.space.scale_space import ScaleSpace
 
+_ROUNDING = ROUNDING / 5  # the Laplacian has no bright plateaus, whose rounding sets the image's floor
 _LAPLACIANS: "weakref.WeakKeyDictionary[ScaleSpace, ScaleSpace]" = weakref.WeakKeyDictionary()
 
 
@@ -39,5 +41,6 @@ def normalised_laplacian(space: ScaleSpace) -> ScaleSpace:
         derived._family, derived._offset = LaplacianFamily(space._family, space._frame), 0.0
         for cached in ("_octaves", "_noise"):
             vars(derived).pop(cached, None)
+        derived._noise = derived._noise._replace(rounding=_ROUNDING + space._precision)
         _LAPLACIANS[space] = derived
     return _LAPLACIANS[space]

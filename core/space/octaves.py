@@ -30,6 +30,8 @@ _FINEST = 1 / 3  # pixels; the image holds nothing that a finer grid would show
 _CHEAP = 1.5  # pixels; the spacing from which a grid's cost no longer counts
 _FEWEST_CELLS = 8
 _BYTES_A_CELL = 80  # 32 for the field, and the rest for what is found in it
+# Smaller grids are transformed in double precision and rounded once, so even their rounding follows flips.
+_MOST_EXACT_CELLS = 1 << 18
 _CHUNK = 1 << 18  # values a task
 
 _NODES = np.cos(np.pi * (np.arange(TERMS) + 0.5) / TERMS)
@@ -128,25 +130,25 @@ class Octaves:
         padded = padded_grid(field, octave)
         grid = padded[PAD:-PAD, PAD:-PAD]
         kept_rows, kept_columns = min(rows, self._frame.shape[0]), min(columns, self._frame.shape[1])
+        exact = rows * columns <= _MOST_EXACT_CELLS
+        real = np.float64 if exact else np.float32
+        half_done = np.empty((rows, kept_columns, TERMS)) if exact else grid[:, :kept_columns]
         levels = in_parallel(
-            lambda sigma: self._family.spectrum(sigma, kept_rows, kept_columns).astype(np.float32),
+            lambda sigma: self._family.spectrum(sigma, kept_rows, kept_columns).astype(real, copy=False),
             list(node_sigmas(field, octave)),
             part(progress, 0, 0.2),
         )
         gain_y, gain_x = spline_gain(rows, kept_rows), spline_gain(columns, kept_columns)
+        to_terms = TO_TERMS.T.astype(real, order="C")
 
         def down(band: slice) -> None:
-            terms = np.einsum(
-                "kn,nyx->yxk",
-                TO_TERMS.astype(np.float32),
-                [level[:, band] for level in levels],
-                optimize=True,
-            )
-            terms /= np.outer(gain_y, gain_x[band]).astype(np.float32)[..., None]
-            grid[:, band] = fft.idct(terms, n=rows, axis=0, norm="forward")
+            # A small product for each row: for a large one, BLAS would start threads that compete with ours.
+            terms = np.stack([level[:, band] for level in levels], axis=1).mT @ to_terms
+            terms /= np.outer(gain_y, gain_x[band]).astype(real)[..., None]
+            half_done[:, band] = fft.idct(terms, n=rows, axis=0, norm="forward")
 
         def across(band: slice) -> None:
-            grid[band] = fft.idct(grid[band, :kept_columns], n=columns, axis=1, norm="forward")
+            grid[band] = fft.idct(half_done[band], n=columns, axis=1, norm="forward")
 
         in_parallel(down, chunks(kept_columns, 1 + _CHUNK // (rows * TERMS)), part(progress, 0.2, 0.5))
         in_parallel(across, chunks(rows, 1 + _CHUNK // (columns * TERMS)), part(progress, 0.5, 1))
