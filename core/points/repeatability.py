@@ -65,7 +65,8 @@ def _overlaps(first: Points, second: Points, back: Floats, progress: Progress) -
     centres = mapped(back, _centres(second))
     maps = linearised(back, _centres(second)) * (RADIUS * second.sigma)[:, None, None]
     areas, tree = np.abs(np.linalg.det(maps)), KDTree(centres)
-    pairs, errors = [np.zeros((0, 2), int)], [np.zeros(0)]
+    pairs = [np.zeros((0, 2), int)]
+    errors: list[Floats] = [np.zeros(0)]
     for block in chunks(len(first), 200):
         # A line through an ellipse's centre halves it, so with that outside the circle the error is over 1/2.
         near = tree.query_ball_point(own[block], radii[block])

@@ -13,6 +13,7 @@ from scalescope.core.space.family import frequencies
 _ONE_PIECE = 5.0  # the widest ratio of scales that is left to one polynomial: the paper's
 _PIECE = 4.0  # the ratio of each piece of a wider range
 _CONTINUED = 0.8, 2.2  # how far past its ends the field samples a single piece
+_TAME = 5  # the highest degree that can be continued so far without exploding
 _DEEPEST = 30.0  # along each axis; smaller values would make slow subnormal floats
 
 
@@ -53,6 +54,14 @@ class PolynomialFamily(AlphaFamily):
         scale = sigma / self._low
         if scale < _CONTINUED[0] or (self._single and scale > _CONTINUED[1] * self._basis.sigma_max):
             return np.array([sigma]), np.ones(1)
+        end = min(max(scale, 1), self._basis.sigma_max)
+        if self._single and self._basis.order > _TAME and end != scale:
+            # The Gaussian, plus the little by which the polynomial misses it at the end of its range.
+            near, shares = self._pieces(end)
+            return np.r_[near, sigma, end * self._low], np.r_[shares, 1, -1]
+        return self._pieces(scale)
+
+    def _pieces(self, scale: float) -> tuple[Floats, Floats]:
         widths, weights = [], []
         for piece, share in self._shares(scale):
             within = scale / 2**piece

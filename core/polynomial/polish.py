@@ -52,7 +52,7 @@ def _window(at: float, width: float, gain: float, out: Floats) -> tuple[int, int
 
 
 @helper
-def _filter(values: Floats, offset: float, filters: Floats, out: Floats, at: int) -> None:
+def _filter(values: Floats, offset: np.float32, filters: Floats, out: Floats, at: int) -> None:
     """out[n, at] is the sum of filters[n] times the values."""
     s0 = s1 = s2 = s3 = s4 = s5 = s6 = np.float32(0)
     for i in range(len(values)):

@@ -61,7 +61,7 @@ def fill_cubics(
 
 
 @helper
-def _solve(cubics: Floats, sign: float, roots: Floats) -> None:
+def _solve(cubics: Floats, sign: np.float32, roots: Floats) -> None:
     """Where sign times each cubic has its maximum (eq. 28), or NaN."""
     c, b, a = cubics[1, 1:], cubics[2, 1:], cubics[3, 1:]
     for i in range(len(roots)):
@@ -70,7 +70,7 @@ def _solve(cubics: Floats, sign: float, roots: Floats) -> None:
 
 
 @helper
-def _peaks(cubics: Floats, sign: float, s: Floats, out: Floats) -> None:
+def _peaks(cubics: Floats, sign: np.float32, s: Floats, out: Floats) -> None:
     d, c, b, a = cubics[0, 1:], cubics[1, 1:], cubics[2, 1:], cubics[3, 1:]
     for i in range(len(out)):
         value = sign * (d[i] + s[i] * (c[i] + s[i] * (b[i] + s[i] * a[i])))
@@ -78,7 +78,7 @@ def _peaks(cubics: Floats, sign: float, s: Floats, out: Floats) -> None:
 
 
 @helper
-def _beat(cubics: Floats, shift: int, sign: float, s: Floats, peak: Floats) -> None:
+def _beat(cubics: Floats, shift: int, sign: np.float32, s: Floats, peak: Floats) -> None:
     """Clear the peaks that this neighbour exceeds at their scale."""
     d, c, b, a = cubics[0, shift:], cubics[1, shift:], cubics[2, shift:], cubics[3, shift:]
     for i in range(len(peak)):
@@ -93,7 +93,7 @@ def _at(cubics: Floats, row: int, column: int, s: float) -> float:
 
 
 @helper
-def _tops(cubics: Floats, row: int, column: int, s: float, sign: float, peak: float) -> bool:
+def _tops(cubics: Floats, row: int, column: int, s: float, sign: np.float32, peak: float) -> bool:
     """Whether a cell is above its diagonal neighbours."""
     for shift in (-1, 1):
         above, below = _at(cubics, row - 1, column + shift, s), _at(cubics, row + 1, column + shift, s)
