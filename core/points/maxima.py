@@ -2,7 +2,7 @@
 
 import math
 import weakref
-from typing import NamedTuple
+from dataclasses import dataclass
 
 import numpy as np
 from scipy import sparse
@@ -29,7 +29,7 @@ def _once_each(field: Field, peaks: Floats) -> Floats:
         return peaks
     lengths = lengths_at(field, peaks[:, 2])
     # One tree serves all scales if it holds positions in their own lengths; but then a small difference in
-    # scale would move far points apart. So each half octave has a tree, with a rim.
+    # scale would move far points apart. So each band of scales has a tree, with a rim.
     pairs, bands = [], np.floor(3 * peaks[:, 2])
     for band in np.unique(bands):
         rows = np.flatnonzero(np.abs(peaks[:, 2] - (band + 0.5) / 3) < 1 / 6 + _SAME_POINT)
@@ -42,7 +42,8 @@ def _once_each(field: Field, peaks: Floats) -> Floats:
     return np.column_stack([np.bincount(group, column) for column in peaks.T]) / np.bincount(group)[:, None]
 
 
-class Maxima(NamedTuple):
+@dataclass(frozen=True)
+class Maxima:
     """Finds where `place` peaks in x and y, and `scale` along sigma. The latter gives the strength."""
 
     name: str
@@ -57,7 +58,7 @@ class Maxima(NamedTuple):
         return found[self.name]
 
     def _search(self, space: ScaleSpace, progress: Progress) -> Points:
-        name, place, scale = self
+        name, place, scale = self.name, self.place, self.scale
         built = 0.1 if place.inputs == MOMENTS else 0.4
         field = space._octaves.field(space.sigma_min, space.sigma_max, part(progress, 0, built))
         fields, noise = [field], space._noise
@@ -65,7 +66,7 @@ class Maxima(NamedTuple):
             fields += moment_fields(space, field, part(progress, built, 0.7))
             built = 0.7
         low, high = (
-            (0, 0, math.log(space.sigma_min)),
+            (0, 0, math.log(space.sigma_min) - 1e-9),
             (field.width - 1, field.height - 1, math.log(space.sigma_max)),
         )
         floor, scanned = least_input(place, noise) ** place.degree, (built + 1) / 2

@@ -13,6 +13,7 @@ from scalescope.core.points.responses import MOMENTS, Response
 from scalescope.core.points.taylor import ORDERS, Taylor
 from scalescope.core.space.field import OCTAVE, OVERLAP, PROFILE_STEP, Field, derivatives
 from scalescope.core.space.noise import _REACH, ROUNDING, Noise
+from scalescope.core.space.octaves import MARGIN
 
 _MOST_STEPS = 12
 _STEPS_TO_FIRM = 3  # a search that is on no peak by then is given up
@@ -81,8 +82,11 @@ def _noise_at(field: Field, noise: Noise, points: Floats, lengths: Floats) -> Fl
     )
 
 
-def _step(place: Response, p: Local, s: Local, floor: Floats, faintest: float) -> tuple[Floats, Mask]:
-    """[3, point]: Newton's step, turned uphill; and whether a peak here stands clear of the noise."""
+def _step(
+    place: Response, p: Local, s: Local, floor: Floats, faintest: float, room: Floats
+) -> tuple[Floats, Mask]:
+    """[3, point]: Newton's step, turned uphill and at most `room` down in t; and whether a peak here
+    stands clear of the noise."""
     xx, xy, yy = p.rows[4:7]
     least = p.leverage * (floor * (_MOMENT_NOISE if place.inputs == MOMENTS else 1) + _SPLINE_ERROR * p.size)
     mean, spread = -(xx + yy) / 2, np.sqrt(((xx - yy) / 2) ** 2 + xy**2)
@@ -101,9 +105,9 @@ def _step(place: Response, p: Local, s: Local, floor: Floats, faintest: float) -
 
     # With the position kept on its peak, one equation in t is left.
     slope, bend = s.rows[3] + (s.rows[7:9] * move).sum(axis=0), s.rows[9] + (s.rows[7:9] * drift).sum(axis=0)
-    dt = slope / np.abs(bend)
+    dt = np.maximum(slope / np.abs(bend), -room)
     firm = (blunt > least) | (place.along_lines & level & (sharp > 3 * least) & (p.size > _LINE * faintest))
-    firm &= -np.maximum(bend, s.rows[9]) > s.leverage * (floor + _SCALE_ERROR * s.size)
+    firm &= (dt == -room) | (-np.maximum(bend, s.rows[9]) > s.leverage * (floor + _SCALE_ERROR * s.size))
     return np.vstack([move + drift * dt, dt]), firm & (place.signed | (p.rows[0] > 0))
 
 
@@ -112,19 +116,17 @@ def refine(fields: list[Field], noise: Noise, place: Response, scale: Response, 
     field, points, found = fields[0], starts, []
     responses = [place] if scale is place else [place, scale]
     low, high = field.bottom - OVERLAP, field.bottom + len(field.grids) * OCTAVE + OVERLAP
+    finest = field.bottom + MARGIN if place.from_finest else -np.inf
     for steps in range(1, 1 + _MOST_STEPS):
-        points = np.clip(points, [-0.5, -0.5, low], [field.width - 0.5, field.height - 0.5, high])
+        points = np.clip(
+            points, [-0.5, -0.5, max(low, finest)], [field.width - 0.5, field.height - 0.5, high]
+        )
         lengths = lengths_at(field, points[:, 2])
         units = np.array([lengths, lengths, np.ones_like(lengths)])
         with np.errstate(all="ignore"):  # where a response is zero, the step is NaN and ends the search
             local = _expand(fields, responses, points, lengths)
-            step, firm = _step(
-                place,
-                local[0],
-                local[-1],
-                _noise_at(field, noise, points, lengths),
-                least_input(place, noise),
-            )
+            floor, room = _noise_at(field, noise, points, lengths), points[:, 2] - finest
+            step, firm = _step(place, local[0], local[-1], floor, least_input(place, noise), room)
             size = np.sqrt((step**2).sum(axis=0))
             points = points + (step * units / np.maximum(size / _LONGEST_STEP, 1)).T
         # Beside a zero of the response its logarithm is so steep that steps are short there too.

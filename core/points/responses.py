@@ -30,6 +30,8 @@ class Response(NamedTuple):
     """Whether negative minima count too."""
     along_lines: bool = False
     """Whether a maximum may be level in one direction."""
+    from_finest: bool = False
+    """Whether the finest scale counts as a maximum where the response falls from there."""
 
 
 LAPLACIAN = Response(lambda xx, yy: xx + yy, (UXX, UYY), degree=1, order=2)  # eq. 5.11
@@ -38,8 +40,11 @@ CORNER = Response(  # eq. 5.18
     lambda x, y, xx, xy, yy: 2 * x * xy * y - xx * y * y - x * x * yy,
     (UX, UY, UXX, UXY, UYY), degree=3, order=4, gamma=7 / 8,
 )  # fmt: skip
-# The square of eq. 5.19. Where it is greatest along the gradient, u_ww is zero.
-EDGE = Response(lambda x, y: x * x + y * y, (UX, UY), degree=2, order=2, gamma=1 / 2, along_lines=True)
+# The square of eq. 5.19. Where it is greatest along the gradient, u_ww is zero. Most edges in a
+# photograph are sharper than the finest scale, so that only weak ones peak above it.
+EDGE = Response(
+    lambda x, y: x * x + y * y, (UX, UY), degree=2, order=2, gamma=1 / 2, along_lines=True, from_finest=True
+)
 RIDGE = Response(  # eq. 5.20
     lambda xx, xy, yy: (xx - yy) * (xx - yy) + 4 * xy * xy,
     (UXX, UXY, UYY), degree=2, order=4, gamma=3 / 4, along_lines=True,

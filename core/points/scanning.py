@@ -32,6 +32,7 @@ class Search(NamedTuple):
     floor: float
     signed: bool
     reach: float  # times _SIDEWAYS and _UPWARDS
+    pinned: bool  # whether a response that falls with scale stays on this level
 
 
 def tiles_of(field: Field) -> list[Tile]:
@@ -117,7 +118,9 @@ def _along_scale(volume: Floats, level: int, row: int, i: int) -> tuple[float, f
 
 
 @helper
-def _step(place: Floats, scale: Floats, level: int, row: int, i: int) -> tuple[float, float, float]:
+def _step(
+    place: Floats, scale: Floats, level: int, row: int, i: int, pinned: bool
+) -> tuple[float, float, float]:
     """In cells and levels, to where `place` is level in x and y, and `scale` in t."""
     p = place[level]
     value, x, y = _slopes(place, level, row, i)
@@ -135,6 +138,8 @@ def _step(place: Floats, scale: Floats, level: int, row: int, i: int) -> tuple[f
     far = max(abs(vx) / 2, abs(vy) / 2, 1.0)
     vx, vy = vx / far, vy / far
     t, xt, yt, tt = _along_scale(scale, level, row, i)
+    if pinned and t + xt * dx + yt * dy < 0:
+        return dx, dy, 0.0
     dt = -(t + xt * dx + yt * dy) / (tt + xt * vx + yt * vy)
     return dx + vx * dt, dy + vy * dt, dt if tt * scale[level, row, i] < 0 else math.inf
 
@@ -147,7 +152,7 @@ def _find_starts(place: Floats, scale: Floats, level: int, search: Search, marks
         _mark_peaks(place[level, row - 1], place[level, row], place[level, row + 1], search, marks)
         for i in range(1, place.shape[2] - 1):
             if marks[i - 1]:
-                dx, dy, dt = _step(place, scale, level, row, i)
+                dx, dy, dt = _step(place, scale, level, row, i, search.pinned)
                 if abs(dt) < _UPWARDS * search.reach:
                     out[found, 0], out[found, 1], out[found, 2] = i + dx, row + dy, level + dt
                     found += 1
@@ -196,11 +201,8 @@ def starts_in(
     found, reach = [], 1.0 if scale is place else _TWO_RESPONSES
     for n, t in enumerate(levels):
         least = floor * math.exp(t * (place.gamma - 1) * place.order)
-        found.append(
-            out[
-                : _find_starts(volumes[0], volumes[-1], n, Search(least, place.signed, reach), marks, out)
-            ].copy()
-        )
+        search = Search(least, place.signed, reach, place.from_finest and n == tile.octave == 0)
+        found.append(out[: _find_starts(volumes[0], volumes[-1], n, search, marks, out)].copy())
     _, rows, columns = field.grids[tile.octave]
     corner = tile.columns.start - 0.5, tile.rows.start - 0.5, 0
     cell = field.width / columns, field.height / rows, levels[1] - levels[0]

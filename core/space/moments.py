@@ -93,7 +93,7 @@ def moments_at(space: ScaleSpace, sigma: float, x: Floats, y: Floats) -> list[Fl
         k = odd + np.arange(min(cells - odd, math.ceil(2 * pixels / sigma) + 1))  # the window ends the rest
         return (np.sin if odd else np.cos)(np.outer(at + 0.5, np.pi * k / pixels)) * np.where(k, 2, 1)
 
-    entries = []
+    entries: list[Floats] = []
     for spectrum, odd in zip(_spectra(space, sigma, (rows, columns)), (0, 1, 0), strict=True):
         down, across = waves(y, rows, frame.height, odd), waves(x, columns, frame.width, odd)
         entries.append(down @ spectrum[: down.shape[1], : across.shape[1]] @ across.T * space._gain**2)

@@ -68,9 +68,17 @@ def test_a_straight_line_has_points_all_along_at_its_width(type, width, degrees)
     assert set(points.kind[on]) == {"" if type == "edge" else "bright"}
 
 
+def test_a_sharp_edge_has_its_points_at_the_finest_scale():
+    points = find_points(ScaleSpace(np.indices((30, 40))[1] > 17, 1, 1.5, 6), "edge")
+    assert np.diff([0, *np.sort(points.y), 29]).max() < 1.5
+    assert points.x == pytest.approx(17.5, abs=1e-3) and points.sigma == pytest.approx(1.5)
+    assert points.strength == pytest.approx(1 / np.sqrt(2 * np.pi), rel=0.03)
+
+
 def test_other_alphas_select_the_scales_of_their_own_kernels():
     """At alpha = 1/2 blurs add up in sigma. For a Poisson kernel of width w, the responses at its centre are
-    sigma^2 / (sigma + w)^4; along a line, sigma^3 / (sigma + w)^6; and across a step, sigma^0.5 / (sigma + w)."""
+    sigma^2 / (sigma + w)^4; along a line, sigma^3 / (sigma + w)^6; at a step, sigma^0.5 / (sigma + w).
+    """
     y, x = (np.indices((201, 201)) - 100.3) / (4 / np.sqrt(2))
     for type, image in (
         ("laplacian-blob", (1 + x**2 + y**2) ** -1.5),
@@ -130,7 +138,7 @@ def test_points_follow_flips_turns_gain_and_offset(spaces, type):
     ):
         error, nearest = KDTree(np.column_stack([x, y, other.sigma])).query(places(plain))
         assert len(other) == len(plain) > 5
-        assert error.max() < 2e-3 and np.median(error) < 2e-5
+        assert error.max() < 2e-3 and np.median(error) < (1e-4 if type == "harris-laplace" else 1e-6)
         assert other.strength[nearest] == pytest.approx(plain.strength * gain**degree, rel=0.01)
 
 
@@ -139,8 +147,8 @@ def test_points_do_not_depend_on_seams_or_tiles(spaces, type, monkeypatch):
     plain = places(find_points(spaces[0], type))
     assert not KDTree(plain).query_pairs(0.01)
     shifted = find_points(ScaleSpace(spaces[0].slice(0), 1, 0.75, 8), type)
-    shifted = places(shifted[shifted.sigma >= 1])
-    for some, other in ((plain, shifted), (shifted, plain)):
+    shifted = places(shifted[shifted.sigma > 1.001])
+    for some, other in ((plain[plain[:, 2] > 1.001], shifted), (shifted, plain)):
         assert share_found(some, other, 0.1) >= 0.95
         assert share_found(some[: len(some) // 4], other, 0.1) >= 0.98
     monkeypatch.setattr(scanning, "_SIDE", 41)

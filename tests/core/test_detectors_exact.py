@@ -62,7 +62,8 @@ def step_to_peak(series, place, scale, x, y, sigma, h=1e-3):
 @pytest.mark.parametrize("type", [*RESPONSES, "hessian-laplace", "harris-laplace"])
 def test_points_are_peaks_of_the_exact_response(type, alpha):
     image = ndimage.gaussian_filter(IMAGE, 1.5) if type == "edge" else IMAGE
-    points, series = find_points(ScaleSpace(image, alpha, 1, 8), type)[:12], Series(image, alpha)
+    points, series = find_points(ScaleSpace(image, alpha, 1, 8), type), Series(image, alpha)
+    points = points[points.sigma > 1.001][:12]
     place = {"hessian-laplace": "hessian-blob", "harris-laplace": "harris"}.get(type, type)
     scale = type if place == type else "laplacian-blob"
     errors, values = np.transpose([step_to_peak(series, place, scale, *point) for point in places(points)])
