@@ -18,7 +18,7 @@ from scalescope.core.space.octaves import TO_TERMS, node_sigmas, padded_grid, sp
 from scalescope.core.space.scale_space import ScaleSpace
 from scalescope.core.work import Progress, in_parallel, part
 
-DIFFERENTIATION = 0.7  # of the integration scale (Mikolajczyk and Schmid 2004)
+DIFFERENTIATION = 0.7  # of the integration scale
 _FAINTEST = 1e-10  # of the window's spectrum; less would make slow subnormal floats
 _BYTES_A_COEFFICIENT = 16
 
