@@ -73,7 +73,9 @@ class ScaleSpace:
             with naming(f"reduced by {reduce}, the finest scale is {reduce} or more"):
                 self._settings = replace(self._settings, sigma_min=max(sigma_min, reduce))
         require_memory(_BYTES_A_PIXEL * math.prod(self.shape))
-        self._pixels = self._region.taken_from(whole)
+        converted = isinstance(image, np.ndarray) and image.dtype != whole.dtype  # so it is our own already
+        kept = converted and whole.shape == self.shape
+        self._pixels = np.ascontiguousarray(whole) if kept else self._region.taken_from(whole)
         low, high = float(self._pixels.min()), float(self._pixels.max())
         # Working about the mean, in units of the range, is what makes gain and offset irrelevant.
         self._offset = float(self._pixels.mean(dtype=float))
