@@ -7,9 +7,16 @@ from collections.abc import Iterator
 class InputError(ValueError):
     """A file or a value that cannot be used. The message names it and says why."""
 
+    remedy: tuple[str, dict[str, object]] | None = None
+    """What to offer, and the parameters that it sets."""
+
 
 class HasHoles(InputError):
     """An image has NaN or infinite pixels, which the option `fill` mends."""
+
+    def __init__(self, message: str) -> None:
+        super().__init__(message)
+        self.remedy = "Fill them", {"fill": True}
 
 
 @contextlib.contextmanager

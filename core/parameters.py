@@ -47,7 +47,8 @@ class Spec:
             from scalescope.core.images.source import Source  # late, since --help needs no NumPy
 
             value = Source.from_file(value) if isinstance(value, str | os.PathLike) else value
-            valid, wanted = isinstance(value, Source), "a file"
+            value = Source.from_array(name, value) if hasattr(value, "__array__") else value
+            valid, wanted = isinstance(value, Source), "a file or an array"
         else:
             valid, wanted = isinstance(value, str), "text"
         if not valid:

@@ -18,7 +18,7 @@ _RECIPE = {
     "reading the image": (ImageOptions, Region),
     "ready-made volume as input": (VolumeSettings,),
 }
-_TYPES: dict[str, Callable[[str], Any]] = {"number": float, "integer": int}
+_TYPES: dict[str, Callable[[str], Any]] = {"number": float, "integer": int, "file": Path}
 _METAVARS = {"number": "X", "integer": "N", "colour": "#RRGGBB", "text": "TEXT", "file": "FILE"}
 
 

@@ -3,6 +3,7 @@
 import argparse
 import logging
 from collections.abc import Collection
+from pathlib import Path
 from typing import NamedTuple
 
 from scalescope.app.cli import flags
@@ -14,9 +15,20 @@ from scalescope.core.space.recipe import Recipe
 from scalescope.core.space.scale_space import ScaleSpace
 
 
+def files_named(arguments: argparse.Namespace) -> list[Path]:
+    """All but the output."""
+    values = (value for name, value in vars(arguments).items() if name != "output")
+    return [
+        one
+        for value in values
+        for one in (value if isinstance(value, list) else [value])
+        if isinstance(one, Path)
+    ]
+
+
 def output_format(arguments: argparse.Namespace, formats: Collection[str]) -> str:
     """Refuses an output that cannot be written, before any long work."""
-    check_output(arguments.output, [arguments.input])
+    check_output(arguments.output, files_named(arguments))
     return format_of(arguments.output, formats, arguments.format)
 
 

@@ -21,6 +21,11 @@ COMMANDS = {
     "volume": "write the scale space as a stack of levels",
     "repeatability": "score how many points of one view are found again in another",
     "basis": "write the eigenfunctions and eigenimages of the polynomial scale space",
+    "denoise": "write an image denoised in its monogenic scale space",
+    "monogenic": "write local amplitude, phase, orientation or the sparse representation",
+    "derivative": "write a normalised directional derivative",
+    "fields": "draw the bank of affine receptive fields",
+    "matching": "plot the matching score of the depth-guided and the Gaussian scale space",
     "blur": "write an image at one scale",
 }
 _DESCRIPTION = "Fly through the scale space of an image. With no file, the window opens on a sample."

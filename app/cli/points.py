@@ -86,7 +86,7 @@ def _found(source: Source, arguments: argparse.Namespace, progress: Progress) ->
 
 
 def run(arguments: argparse.Namespace) -> None:
-    check_output(arguments.output, filter(None, [arguments.input, arguments.mask]))
+    check_output(arguments.output, inputs.files_named(arguments))
     format, source = point_format(arguments.output, arguments.format), Source.from_file(arguments.input)
     with progress_bar("Finding points") as progress:
         points = (

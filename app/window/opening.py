@@ -15,7 +15,7 @@ from scalescope.app.window.dialogs import ParameterDialog
 from scalescope.app.work.computer import Computer
 from scalescope.app.work.document import Document
 from scalescope.app.work.jobs import Job, Jobs
-from scalescope.core.errors import HasHoles, InputError
+from scalescope.core.errors import InputError
 from scalescope.core.files.points_reading import holds_points
 from scalescope.core.images.source import Source
 from scalescope.core.memory import TooLarge
@@ -62,7 +62,7 @@ def remedies(
 ) -> dict[str, Callable[[], None]]:
     if isinstance(error, TooLarge):
         return {f"Reduce by {reduced * error.factor}": partial(again, reduce=reduced * error.factor)}
-    return {"Fill them": partial(again, fill=True)} if isinstance(error, HasHoles) else {}
+    return {error.remedy[0]: partial(again, **error.remedy[1])} if error and error.remedy else {}
 
 
 def _is_point_file(path: Path) -> bool:

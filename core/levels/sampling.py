@@ -38,7 +38,7 @@ class Grid:
 
 def grid_for(space: ScaleSpace, detail: int, whole: bool = False) -> Grid:
     """`detail` samples along the longer side. Unless `whole`, from the finest scale that so many can show."""
-    left, top, width, height, _ = space._frame
+    left, top, width, height = space._frame[:4]
     step = max(max(height, width) / detail, space.sigma_min / 4, 0.25)
     low = min(max(space.sigma_min, step), max(space.sigma_min, space.sigma_max / 2))
     if whole:  # yet the finest octaves of a large image would cost far more than they add

@@ -1,5 +1,6 @@
 """Find points of any types, and choose among them."""
 
+import functools
 from collections.abc import Iterable
 from dataclasses import asdict, replace
 from importlib.metadata import version
@@ -17,6 +18,7 @@ from scalescope.core.points.model import JET, Points, joined
 from scalescope.core.space.scale_space import ScaleSpace
 from scalescope.core.work import Progress, part, silent
 
+_version = functools.cache(version)
 _TYPE = Spec("choice", "Type", "", choices=tuple(DETECTORS))
 
 
@@ -30,8 +32,8 @@ def types_in(type: str | Iterable[str]) -> list[str]:
 
 def as_mask(space: ScaleSpace, mask: ArrayLike) -> Mask:
     values = np.asarray(mask)
-    if values.shape != space._input_shape or values.dtype.kind not in "biuf":
-        found, wanted = (" × ".join(map(str, shape[::-1])) for shape in (values.shape, space._input_shape))
+    if values.shape != space._frame.whole or values.dtype.kind not in "biuf":
+        found, wanted = (" × ".join(map(str, shape[::-1])) for shape in (values.shape, space._frame.whole))
         raise InputError(f"the mask must be numbers of the image's size, {wanted}, not {found}")
     return values > 0
 
@@ -49,7 +51,7 @@ def passing(points: Points, choice: PointChoice) -> Mask:
 def parameters_of(space: ScaleSpace) -> dict[str, Any]:
     frame = space._frame
     return {
-        "scalescope": version("scalescope"), **asdict(space._settings), "sigma_max": space.sigma_max,
+        "scalescope": _version("scalescope"), **space._settings.record(), "sigma_max": space.sigma_max,
         "left": frame.left, "top": frame.top, "width": frame.width, "height": frame.height,
         "reduce": frame.step, "mean": space._offset,
     }  # fmt: skip

@@ -9,6 +9,8 @@ from scalescope.core.arrays import Floats
 from scalescope.core.polynomial.basis import PolynomialBasis, polynomial_basis
 from scalescope.core.space.alpha import AlphaFamily
 from scalescope.core.space.family import frequencies
+from scalescope.core.space.frame import Frame
+from scalescope.core.space.settings import SpaceSettings
 
 _ONE_PIECE = 5.0  # the widest ratio of scales that is left to one polynomial: the paper's
 _PIECE = 4.0  # the ratio of each piece of a wider range
@@ -79,3 +81,8 @@ class PolynomialFamily(AlphaFamily):
     def transfer(self, sigma: float, w: Floats) -> Floats:
         widths, weights = self._mixture(sigma)
         return np.abs(weights @ _gaussians(widths, w)).reshape(np.shape(w))
+
+
+def polynomial_family(image: Floats, settings: SpaceSettings, frame: Frame) -> PolynomialFamily:
+    low, high = (sigma / frame.step for sigma in settings.sigma_range((frame.height, frame.width)))
+    return PolynomialFamily(image, low, high, settings.degree, settings.kernel)

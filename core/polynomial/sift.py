@@ -17,6 +17,7 @@ from scalescope.core.space.family import cosine_spectrum, frequencies
 from scalescope.core.space.scale_space import ScaleSpace
 from scalescope.core.work import Progress, chunks, in_parallel, part
 
+_SIFT_BLUR = 1.6  # samples
 _LOW, _HIGH = 0.82, 2.45  # the range of the cubic for the octave from 1 to 2
 _NEWTON = 0.88, 2.2  # a point that leaves this range is another octave's
 _SEAM = 1.03  # both octaves report a point this near to their seam, and one copy is dropped
@@ -128,9 +129,9 @@ def spectral_sift(space: ScaleSpace, progress: Progress) -> Points:
     found = _extrema(_normalised(space), low, high, _FLOOR + space._precision, progress)
     inside = (found[:, :3] >= (0, 0, low)) & (found[:, :3] <= (columns - 1, rows - 1, high))
     found = found[inside.all(axis=1)]
-    # What a Gaussian blob's response would be after one more sample of blur. Without this, specks at the
-    # pixel pitch, which no other view shows, crowd out the blobs.
-    strength = np.abs(found[:, 3]) / (1 + found[:, 2] ** -2)
+    # What a Gaussian blob's response would be after the blur at which SIFT starts. Without this, specks
+    # at the pixel pitch, which no other view shows, crowd out the blobs.
+    strength = np.abs(found[:, 3]) / (1 + (_SIFT_BLUR / found[:, 2]) ** 2)
     order = np.argsort(-strength)
     x, y, sigma, value = found[order].T
     return Points(

@@ -15,6 +15,7 @@ class Frame(NamedTuple):
     width: int
     height: int
     step: int  # between samples
+    whole: tuple[int, int]  # the original's height and width
 
     @property
     def shape(self) -> tuple[int, int]:

@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -36,14 +37,17 @@ class ScaleSpace:
     eqs. 2.4 and 2.16). x is the column, y the row, and (0, 0) the centre of the top-left pixel. Integer
     pixels are divided by their type's maximum. Nothing is computed before it is needed.
 
-    `sigma_max` defaults to a quarter of the shorter side. `method` "spatial" convolves with a sampled
-    Gaussian-plus-Poisson kernel instead, whose `constants` fit order "zero" or the "laplacian"; "combined"
-    does so at fine scales only. `crop` (x, y, width, height) and `reduce` (the side of blocks to average)
-    make the work smaller; coordinates and scales stay in the pixels of `image`. Raises `InputError` for an
-    image or a parameter that cannot be used.
+    `sigma_max` defaults to a quarter of the shorter side. `crop` (x, y, width, height) and `reduce` (the side
+    of blocks to average) make the work smaller; coordinates and scales stay in the pixels of `image`. Raises
+    `InputError` for an image or a parameter that cannot be used.
 
-    `family` "polynomial" makes the levels polynomials of this `degree` in sigma, fitted to the `kernel`
-    "gaussian" or "slog" (Koutaki and Uchimura 2017).
+    Each `family` has further `settings`, named like their flags:
+
+    - "alpha": `method`, `constants`
+    - "polynomial": `degree`, `kernel`
+    - "monogenic": none
+    - "affine": `eccentricity`, `orientation`, `scheme`
+    - "depth": `depth` (a file or an array), `depth_kind`, `depth_unit`, `fov`, `stepping`
 
     >>> space = ScaleSpace(np.eye(32), alpha=0.5)
     >>> space.slice(2.0).shape, space.sigma_max
@@ -58,17 +62,15 @@ class ScaleSpace:
         sigma_max: float | None = SpaceSettings.sigma_max,
         *,
         family: str = SpaceSettings.family,
-        method: str = SpaceSettings.method,
-        constants: str = SpaceSettings.constants,
-        degree: int = SpaceSettings.degree,
-        kernel: str = SpaceSettings.kernel,
         crop: Sequence[int] | str | None = None,
         reduce: int = Region.reduce,
+        **settings: Any,
     ) -> None:
-        self._settings = SpaceSettings(family, alpha, sigma_min, sigma_max, method, constants, degree, kernel)
+        self._settings = SpaceSettings(family, alpha, sigma_min, sigma_max, **settings)
         self._region, whole = Region.of(crop, reduce), as_image(image)
-        self._input_shape = whole.shape
-        self._frame = Frame(*self._region.box(whole.shape), self._region.reduce)
+        self._frame = Frame(
+            *self._region.box(whole.shape), self._region.reduce, (whole.shape[0], whole.shape[1])
+        )
         if reduce > 1:
             with naming(f"reduced by {reduce}, the finest scale is {reduce} or more"):
                 self._settings = replace(self._settings, sigma_min=max(sigma_min, reduce))
@@ -81,6 +83,8 @@ class ScaleSpace:
         self._offset = float(self._pixels.mean(dtype=float))
         self._gain = high - low or 1.0
         self._precision = float(np.finfo(self._pixels.dtype).eps) * max(-low, high) / self._gain
+        if family != SpaceSettings.family:
+            _ = self._family  # which checks its settings against the image
 
     @classmethod
     def from_volume(
@@ -108,7 +112,7 @@ class ScaleSpace:
 
     @property
     def alpha(self) -> float:
-        return self._settings.alpha
+        return 0.5 if self._settings.family == "monogenic" else self._settings.alpha
 
     @property
     def sigma_min(self) -> float:
@@ -178,7 +182,7 @@ class ScaleSpace:
     @cached_property
     def _family(self) -> Family:
         step = self._frame.step
-        family = family_for(self._image, self._settings, step)
+        family = family_for(self._image, self._settings, self._frame)
         return Reduced(family, step) if step > 1 else family
 
     def _family_at(self, sigma: float) -> Family:
@@ -186,7 +190,9 @@ class ScaleSpace:
         inside = self.sigma_min * (1 - 1e-6) <= sigma <= self.sigma_max * (1 + 1e-6)
         if inside or self._settings.family != "polynomial":
             return self._family
-        return Reduced(family_for(self._image, self._settings.for_family("alpha")), self._frame.step)
+        return Reduced(
+            family_for(self._image, self._settings.for_family("alpha"), self._frame), self._frame.step
+        )
 
     @cached_property
     def _octaves(self) -> Octaves:

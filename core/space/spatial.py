@@ -11,7 +11,9 @@ import numpy as np
 from scalescope.core.arrays import Floats
 from scalescope.core.space.alpha import DEEPEST, AlphaFamily
 from scalescope.core.space.family import frequencies
+from scalescope.core.space.frame import Frame
 from scalescope.core.space.kernels import mixture
+from scalescope.core.space.settings import SpaceSettings
 
 _SMOOTH = 4.0  # from this t on, sampling a Gaussian changes its transfer by less than rounding
 _TAPS = np.arange(27)  # enough for any Gaussian below _SMOOTH
@@ -80,3 +82,10 @@ class CombinedFamily(SpatialFamily):
         share = 1 / (1 + (sigma / _CROSSOVER) ** _SHARPNESS)
         exact = self._decay(sigma, np.add.outer(wy**2, wx**2) ** self._alpha)
         return share * super()._gains(sigma, wy, wx) + (1 - share) * exact
+
+
+def alpha_family(image: Floats, settings: SpaceSettings, frame: Frame) -> AlphaFamily:
+    if settings.method == "fourier":
+        return AlphaFamily(image, settings.alpha)
+    kind = SpatialFamily if settings.method == "spatial" else CombinedFamily
+    return kind(image, settings.alpha, settings.constants)

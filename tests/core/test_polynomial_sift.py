@@ -36,7 +36,7 @@ def test_a_gaussian_blob_is_found_once(x, y, width, sign):
     points = sift(sign * blob(x, y, width))
     assert_one_blob(points, x, y, width)
     assert (points.kind[0], points.path[0]) == ("bright" if sign > 0 else "dark", -1)
-    assert points.strength[0] == pytest.approx(0.5 * width**2 / (width**2 + 1), rel=0.01)
+    assert points.strength[0] == pytest.approx(0.5 * width**2 / (width**2 + 1.6**2), rel=0.01)
 
 
 @pytest.mark.parametrize("seam", [2, 4, 8, 16])

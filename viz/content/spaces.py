@@ -32,7 +32,7 @@ def space_of(recipe: Recipe) -> Need[ScaleSpace]:
 
 
 def extent_of(space: ScaleSpace) -> Extent:
-    left, top, width, height, _ = space._frame
+    left, top, width, height = space._frame[:4]
     return Extent(
         left - 0.5, left + width - 0.5, top - 0.5, top + height - 0.5, space.sigma_min, space.sigma_max
     )

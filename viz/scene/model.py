@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 
 from scalescope.core.errors import InputError
 from scalescope.core.images.source import Source
-from scalescope.core.parameters import Parameters, parameter
+from scalescope.core.parameters import Parameters, files_in, parameter
 from scalescope.core.points.detectors import DETECTORS
 from scalescope.core.space.recipe import Recipe, recipe_parameters, value_in
 from scalescope.viz.scene import palette
@@ -45,8 +45,8 @@ def _with(items: tuple[T, ...], index: int, item: T) -> tuple[T, ...]:
 
 def _described(recipe: Recipe, name: str) -> str:
     value = value_in(recipe, name)
-    if isinstance(value, str):
-        return value
+    if isinstance(value, str | Source):
+        return getattr(value, "name", str(value))
     return (
         f"{'α' if name == 'alpha' else name.replace('sigma_', 'σ ')} "
         f"{'auto' if value is None else format(value, 'g')}"
@@ -256,7 +256,8 @@ class Scene(Parameters):
         sources += [
             one.source for space in self.spaces for one in space.layers if isinstance(one, PointFileLayer)
         ]
-        return [source.path for source in sources if source.path]
+        named = [path for space in self.spaces for path in files_in(space.recipe.settings)]
+        return named + [source.path for source in sources if source.path]
 
     def with_space(self, index: int, space: Space) -> "Scene":
         return replace(self, spaces=_with(self.spaces, index, space))

@@ -1,0 +1,1 @@
+"""The discrete affine Gaussian scale space."""

@@ -1,0 +1,1 @@
+"""The depth-guided scale space."""

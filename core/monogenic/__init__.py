@@ -1,0 +1,1 @@
+"""The monogenic Poisson scale space."""
