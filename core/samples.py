@@ -2,6 +2,8 @@
 
 import gzip
 import importlib.util
+import io
+import math
 from collections.abc import Callable
 from pathlib import Path
 
@@ -44,6 +46,17 @@ def _dumbbell() -> Floats:
     return slope * (1 - (1 - left) * (1 - right) * (1 - bridge))
 
 
+def _motorcycle_settings() -> SpaceSettings:
+    """With the calibration that scikit-image documents for its stereo pair."""
+    focal, between_principal_points = 994.978, 31.086
+    with np.load(io.BytesIO(_shipped("skimage", "data/motorcycle_disp.npz"))) as arrays:
+        disparity = arrays["arr_0"] + np.float32(between_principal_points)
+    return SpaceSettings(
+        "depth", sigma_min=2.0, sigma_max=32.0, depth=Source.from_array("Motorcycle disparity", disparity),
+        depth_kind="disparity", fov=round(math.degrees(2 * math.atan(disparity.shape[1] / 2 / focal)), 2),
+    )  # fmt: skip
+
+
 def _drawn(function: Callable[[], Floats]) -> Callable[[str], Source]:
     return lambda name: Source.from_array(name, function())
 
@@ -54,6 +67,7 @@ def _photograph(file: str) -> Callable[[str], Source]:
 
 _COARSEST = {"MR brain": 16.0, "MR brain, detail": 16.0}  # above it there is only one path
 FIRST = "MR brain"
+MOTORCYCLE = "Motorcycle, with depth"
 SAMPLES = {
     "MR brain": _drawn(_brain),
     "MR brain, detail": _drawn(lambda: _brain()[84:180, 72:184]),
@@ -64,8 +78,10 @@ SAMPLES = {
     "Cat": _photograph("chelsea.png"),
     "Cell": _photograph("cell.png"),
     "Hubble deep field": _photograph("hubble_deep_field.jpg"),
+    MOTORCYCLE: _photograph("motorcycle_left.png"),
 }
 
 
 def sample(name: str) -> Recipe:
-    return Recipe(SAMPLES[name](name), SpaceSettings(sigma_max=_COARSEST.get(name)))
+    settings = _motorcycle_settings() if name == MOTORCYCLE else SpaceSettings(sigma_max=_COARSEST.get(name))
+    return Recipe(SAMPLES[name](name), settings)
