@@ -74,6 +74,11 @@ def parameter(default: T, kind: Kind, label: str, help: str, **details: Any) -> 
     return dataclasses.field(default=default, metadata={"spec": Spec(kind, label, help, **details)})
 
 
+def like(owner: type, name: str) -> Any:
+    """A field that is declared as one of another dataclass is."""
+    return dataclasses.field(default=getattr(owner, name), metadata={"spec": specs(owner)[name]})
+
+
 def specs(owner: Any) -> dict[str, Spec]:
     """The declared parameters of a dataclass or of its instance, by field name."""
     return {f.name: f.metadata["spec"] for f in dataclasses.fields(owner) if "spec" in f.metadata}

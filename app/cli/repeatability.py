@@ -11,12 +11,12 @@ from scalescope.core.errors import InputError, naming
 from scalescope.core.files.output import check_output, format_of
 from scalescope.core.files.points_reading import holds_points, load_points
 from scalescope.core.images.source import Source
-from scalescope.core.images.writing import PICTURE_FORMATS
 from scalescope.core.points.detectors import DETECTORS
 from scalescope.core.points.finding import find_points
 from scalescope.core.points.homography import load_homography
 from scalescope.core.points.model import Points
 from scalescope.core.points.repeatability import COUNT, check_regions, repeatability
+from scalescope.viz.studies.sheet import FIGURE_FORMATS, Sheet
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -39,7 +39,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="The strongest N points of each image, or all. Default: 1000.",
     )  # fmt: skip
     parser.add_argument("-o", "--output", metavar="OUT", type=Path, help="Write a picture of the matches.")
-    parser.add_argument("--format", help=f"One of {', '.join(PICTURE_FORMATS)}. Default: the extension.")
+    parser.add_argument("--format", help=f"One of {', '.join(FIGURE_FORMATS)}. Default: the extension.")
     parser.add_argument("--json", action="store_true", help="Print the result as JSON.")
     flags.add_space(parser)
 
@@ -61,8 +61,8 @@ def _stored(path: Path) -> Points:
 def run(arguments: argparse.Namespace) -> None:
     count, format = COUNT.check("count", arguments.count), None
     if arguments.output:
-        check_output(arguments.output, [*arguments.images, arguments.homography, *(arguments.points or ())])
-        format = format_of(arguments.output, PICTURE_FORMATS, arguments.format)
+        check_output(arguments.output, inputs.files_named(arguments))
+        format = format_of(arguments.output, FIGURE_FORMATS, arguments.format)
     homography = load_homography(arguments.homography)
     views = [_read(path, arguments) for path in arguments.images]
     images: list[Floats] = [view.image.pixels for view in views]
@@ -75,10 +75,10 @@ def run(arguments: argparse.Namespace) -> None:
             )
     result = repeatability(found[0], found[1], homography, images[0].shape, images[1].shape, count=count)
     if format:
-        from scalescope.core.files.matches import write_matches
+        from scalescope.viz.studies.repeatability import matches_figure
 
         names = [path.name for path in arguments.images]
-        write_matches(arguments.output, format, result, images, names, homography)
+        Sheet(matches_figure(result, images, names, homography)).save(arguments.output, format)
     matches, sizes = len(result.matches), [len(result.first), len(result.second)]
     if arguments.json:
         print(json.dumps({"repeatability": result.score, "matches": matches, "points": sizes}))

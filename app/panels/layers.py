@@ -4,12 +4,12 @@ from dataclasses import replace
 from functools import partial
 
 from PySide6.QtCore import Qt, QTimer, Signal
-from PySide6.QtWidgets import QCheckBox, QMenu, QSizePolicy, QToolButton, QWidget
+from PySide6.QtWidgets import QCheckBox, QMenu, QToolButton, QWidget
 
 from scalescope.app.panels.base import Panel
 from scalescope.app.widgets.build import column, made, row
 from scalescope.app.widgets.form import Form
-from scalescope.app.widgets.text import Note, menu_text, tooltip
+from scalescope.app.widgets.text import NameBox, Note, tooltip
 from scalescope.app.widgets.theme import icon
 from scalescope.app.work.computer import Computer
 from scalescope.app.work.document import Document
@@ -34,8 +34,7 @@ class LayerRow(QWidget):
         super().__init__()
         self._document, self._index = document, index
         self.form: Form | None = None
-        self.box, self.status = QCheckBox(), Note(wrap=False)
-        self.box.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+        self.box, self.status = NameBox(), Note(wrap=False)
         self.box.clicked.connect(self._show)
         self.more = made(QToolButton, icon=icon("folded"), checkable=True, objectName="heading")
         self.more.setToolTip("Colour, opacity and other settings")
@@ -75,8 +74,7 @@ class LayerRow(QWidget):
         self.more.setIcon(icon("unfolded" if unfolded else "folded"))
 
     def display(self, layer: Layer, content: Content | None) -> None:
-        self.box.setText(menu_text(layer.name))
-        self.box.setToolTip(tooltip(layer.name))
+        self.box.set_name(layer.name)
         self.box.setChecked(layer.visible)
         self.status.setText(_status(content) if layer.visible else "")
         self._fill(layer)

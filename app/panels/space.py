@@ -7,6 +7,7 @@ from typing import Any
 from PySide6.QtWidgets import QCheckBox
 
 from scalescope.app.panels.base import Panel
+from scalescope.app.panels.kernel import KernelView
 from scalescope.app.panels.source import SourcePanel
 from scalescope.app.widgets.build import made
 from scalescope.app.widgets.controls import ComboBox
@@ -42,11 +43,20 @@ class SpacePanel(Panel):
         self.method = Form(SpaceSettings, edit, _FOLDED)
         self.noise = Form(AddedNoise, edit)
         self.volume = Form(VolumeSettings, edit)
+        self.impulse = KernelView(document, computer)
         self.kernel = Plot("Kernel", "r/σ")
         self.more = Section(
             "Method and noise", self.method, self.kernel, self.noise, unfolded=False, major=False
         )
-        for part in (self.chooser, self.together, self.source, self.form, self.volume, self.more):
+        for part in (
+            self.chooser,
+            self.together,
+            self.source,
+            self.form,
+            self.impulse,
+            self.volume,
+            self.more,
+        ):
             self.column.addWidget(part)
         self._plotted: object = None
 
@@ -85,6 +95,7 @@ class SpacePanel(Panel):
             for name in form.controls:
                 form.offer(name, name in (*own, *_EVERY_FAMILY[1:]))
         self._plot_kernel(settings)
+        self.impulse.setVisible(settings.family != SpaceSettings.family)
         if extent:
             self.form.controls["sigma_min"].display(extent.sigma_min)  # a volume or a reduction may raise it
             self.form.controls["sigma_max"].field.setPlaceholderText(f"auto ({extent.sigma_max:g})")

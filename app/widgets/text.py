@@ -3,8 +3,8 @@
 import html
 
 from PySide6.QtCore import QSize, Qt
-from PySide6.QtGui import QPainter, QPaintEvent, QPalette
-from PySide6.QtWidgets import QLabel
+from PySide6.QtGui import QPainter, QPaintEvent, QPalette, QResizeEvent
+from PySide6.QtWidgets import QCheckBox, QLabel, QSizePolicy
 
 
 def tooltip(text: str) -> str:
@@ -43,3 +43,21 @@ class Line(QLabel):
         text = self.fontMetrics().elidedText(self.text(), Qt.TextElideMode.ElideMiddle, self.width() + 1)
         with QPainter(self) as painter:
             painter.drawText(self.rect(), self.alignment(), text)
+
+
+class NameBox(QCheckBox):
+    """A check box whose text shortens itself to fit."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+        self._name = ""
+
+    def set_name(self, name: str) -> None:
+        self._name, room = name, self.width() - self.fontMetrics().height() - 4
+        self.setText(menu_text(self.fontMetrics().elidedText(name, Qt.TextElideMode.ElideRight, room)))
+        self.setToolTip(tooltip(name))
+        self.setAccessibleName(name)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self.set_name(self._name)

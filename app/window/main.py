@@ -35,6 +35,7 @@ from scalescope.core.space.recipe import recipe_with
 from scalescope.viz.content.needs import Need, Results
 from scalescope.viz.content.spaces import image_of, space_of
 from scalescope.viz.scene.model import Scene, Selection
+from scalescope.viz.studies.catalogue import study_at
 
 
 class MainWindow(QMainWindow):
@@ -129,6 +130,11 @@ class MainWindow(QMainWindow):
         else:  # such as a page that the file lacks
             document.take_back(lambda space: need in (image_of(space.recipe), space_of(space.recipe)))
         self.banner.say(job.problem, offers)
+
+    def study(self, place: str) -> None:
+        from scalescope.app.window.study import StudyWindow
+
+        StudyWindow(self, study_at(place), self.document, self.computer, self.jobs).show()
 
     def crop(self) -> None:
         recipe = self.document.space.recipe

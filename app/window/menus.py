@@ -17,8 +17,9 @@ from scalescope.app.window import help
 from scalescope.app.window.opening import FILES, POINTS, VOLUMES, recent_files
 from scalescope.core.samples import SAMPLES
 from scalescope.viz.scene.camera import VIEWS
-from scalescope.viz.scene.compare import arranged, duplicated, varied, without
+from scalescope.viz.scene.compare import arranged, duplicated, varied, with_gaussian, without
 from scalescope.viz.scene.gallery import GALLERY
+from scalescope.viz.studies.catalogue import STUDIES
 
 if TYPE_CHECKING:
     from scalescope.app.window.main import MainWindow
@@ -44,8 +45,8 @@ class Menus:
         self._bar.setMovable(False)
         self._bar.setIconSize(QSize(18, 18))
         self._bar.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
-        titles = "&File", "&Edit", "&View", "&Compare", "&Gallery", "&Help"
-        file, edit, view, compare, gallery, aid = map(window.menuBar().addMenu, titles)
+        titles = "&File", "&Edit", "&View", "&Compare", "&Methods", "&Gallery", "&Help"
+        file, edit, view, compare, methods, gallery, aid = map(window.menuBar().addMenu, titles)
         self._opening(file)
         self._bar.addSeparator()
         self._viewing(view)
@@ -57,6 +58,10 @@ class Menus:
         _add(file, "&Quit", window.close, "Ctrl+Q")
         self._editing(edit)
         self._comparing(compare)
+        for group in STUDIES:
+            methods.addSeparator()
+            for title, place in group.items():
+                _add(methods, f"{title}…", partial(window.study, place))
         for figure, (title, _) in GALLERY.items():
             _add(gallery, f"{title} (figure {figure})", partial(window.opener.open_figure, figure))
         _add(aid, "&Mouse and keys", partial(help.show_keys, window), "F1")
@@ -157,6 +162,11 @@ class Menus:
         _add(compare, "Add a &copy of this scale space", copy)
         compare.addSeparator()
         _add(compare, "Three &alphas", partial(vary, "alpha", 1, 0.75, 0.5, family="alpha"))
+        _add(
+            compare,
+            "Against the &Gaussian scale space",
+            partial(document.edit, lambda s: with_gaussian(s, document.current)),
+        )
         _add(compare, "Three &noise realisations", seeds)
         _add(compare, "&Fourier against spatial", methods)
         compare.addSeparator()

@@ -52,7 +52,10 @@ def _parse(data: bytes) -> ArrayLike:
 
 def load_homography(path: str | os.PathLike[str]) -> Floats:
     """From nine numbers as text, row by row, or from an NPY file."""
-    source = Source.from_file(path)
+    return read_homography(Source.from_file(path))
+
+
+def read_homography(source: Source) -> Floats:
     with naming(source.label):
         return as_homography(_parse(source.data))
 

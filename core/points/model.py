@@ -27,9 +27,9 @@ class Points:
     sigma: Floats
     type: Strings
     kind: Strings
-    """`annihilation` or `creation` for top points; empty for scale-space saddles."""
+    """`annihilation` or `creation` for top points; `bright`, `dark` or `saddle` for others; or empty."""
     strength: Floats
-    """The differential TV norm, sigma^4 (u_xx^2 + 2 u_xy^2 + u_yy^2) (Kanters 2007, eq. 5.25)."""
+    """Each type has its own. For top points it is the differential TV norm (Kanters 2007, eq. 5.25)."""
     path: Integers
     """The index of each point's critical path in `trace_paths(space)`, or -1 if it lies on none."""
     columns: Mapping[str, Column] = dataclasses.field(default_factory=dict)

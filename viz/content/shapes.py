@@ -59,6 +59,14 @@ class Picture(Content):
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
+class Relief(Picture):
+    """A picture draped over a mesh."""
+
+    mesh: pv.PolyData
+    solid: bool  # whether its heights are lengths above the floor, as x and y are, and not log(sigma)
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
 class Cloud(Content):
     levels: Integers  # uint8 [level, row, column], with rows running up the image
     low: Floats

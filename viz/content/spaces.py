@@ -5,6 +5,7 @@ import numpy as np
 from scalescope.core.arrays import Floats, Integers
 from scalescope.core.images.reading import Image
 from scalescope.core.levels.sampling import preview
+from scalescope.core.space.impulse import impulse_response
 from scalescope.core.space.recipe import Recipe
 from scalescope.core.space.scale_space import ScaleSpace
 from scalescope.viz.content.needs import Need, quick
@@ -73,3 +74,9 @@ def slice_at(space: ScaleSpace, sigma: float, full_contrast: bool) -> Picture:
     sigma = min(max(sigma, space.sigma_min), space.sigma_max)
     levels = _picture(space, sigma, _SLICE_SIDE, full_contrast)
     return Picture(levels=levels, extent=extent_of(space), sigma=sigma, note=f"σ {sigma:.3g}")
+
+
+@quick
+def kernel_picture(space: ScaleSpace) -> Integers | None:
+    kernel = impulse_response(space._settings)
+    return None if kernel is None else to_levels(kernel, 0, kernel.max())

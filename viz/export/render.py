@@ -11,8 +11,9 @@ from scalescope.core.errors import InputError
 from scalescope.core.files.output import check_output, format_of
 from scalescope.core.images.source import Source
 from scalescope.core.parameters import specs
-from scalescope.core.space.recipe import recipe_parameters
+from scalescope.core.space.recipe import recipe_parameters, recipe_with
 from scalescope.core.space.scale_space import ScaleSpace
+from scalescope.core.space.settings import FAMILY_SETTINGS
 from scalescope.core.work import Progress, silent
 from scalescope.viz.content.plan import notes_on, read_inputs
 from scalescope.viz.export.gltf import save_gltf
@@ -35,6 +36,8 @@ def _taken(options: dict[str, Any], names: Any) -> dict[str, Any]:
 
 def _scene(paths: list[Path], options: dict[str, Any]) -> Scene:
     """Takes the options that it uses out of `options`."""
+    families = (options["compare"] or {}).get("family", ())
+    own = {family: _taken(options, FAMILY_SETTINGS.get(family, ())) for family in families}
     scene = scene_from(paths, _taken(options, recipe_parameters()))
     if (show := options.pop("show", None)) is not None:
         names = [name.strip() for name in show.split(",") if name.strip()] if isinstance(show, str) else show
@@ -48,6 +51,10 @@ def _scene(paths: list[Path], options: dict[str, Any]) -> Scene:
     for name, values in (options.pop("compare", None) or {}).items():
         for index in reversed(range(len(scene.spaces))):
             scene = varied(scene, index, name, values).after(scene)
+    spaces = (
+        replace(s, recipe=recipe_with(s.recipe, own.get(s.recipe.settings.family, {}))) for s in scene.spaces
+    )
+    scene = replace(scene, spaces=tuple(spaces))
     if (view := options.pop("view", None)) not in (None, *VIEWS):
         raise InputError(f"view must be one of {', '.join(VIEWS)}, not {view!r}")
     return replace(

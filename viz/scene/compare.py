@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
+from scalescope.core.errors import InputError
 from scalescope.core.space.recipe import Recipe, recipe_with
 from scalescope.viz.scene.camera import Camera
 from scalescope.viz.scene.layers import PathsLayer, PointsLayer
@@ -63,6 +64,14 @@ def varied(scene: Scene, index: int, name: str, values: Sequence[Any], **others:
 
 def duplicated(scene: Scene, index: int) -> Scene:
     return _told_apart(scene, (*scene.spaces, scene.spaces[index]))
+
+
+def with_gaussian(scene: Scene, index: int) -> Scene:
+    space = scene.spaces[index]
+    gaussian = recipe_with(space.recipe, {"family": "alpha", "alpha": 1, "method": "fourier"})
+    if gaussian == space.recipe:
+        raise InputError("this is the Gaussian scale space; choose another family or alpha first")
+    return _told_apart(scene, (*scene.spaces, replace(space, recipe=gaussian)))
 
 
 def without(scene: Scene, index: int) -> Scene:

@@ -2,7 +2,7 @@
 
 import functools
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -19,7 +19,7 @@ from vtkmodules.vtkRenderingCore import (
 from vtkmodules.vtkRenderingVolumeOpenGL2 import vtkOpenGLGPUVolumeRayCastMapper
 
 from scalescope.core.arrays import Integers
-from scalescope.viz.content.shapes import Cloud, Content, Marks, Picture, Surface
+from scalescope.viz.content.shapes import Cloud, Content, Marks, Picture, Relief, Surface
 from scalescope.viz.scene.palette import kind_colour, map_for, rgb
 from scalescope.viz.stage.layout import Placement
 
@@ -120,6 +120,24 @@ class DrawnPicture(Drawn):
             self.prop.SetTexture(texture)
 
 
+class DrawnRelief(DrawnPicture):
+    def __init__(self, content: Relief) -> None:
+        super().__init__(content)
+        self.prop.GetMapper().SetInputData(content.mesh)
+        look = self.prop.GetProperty()
+        look.lighting, look.ambient, look.diffuse = True, *((0.7, 0.35) if content.solid else (0.35, 0.7))
+
+    @property
+    def layered(self) -> bool:
+        return bool(self.prop.GetProperty().GetOpacity() < 1)
+
+    def style(self, layer: Any, placement: Placement, setting: Setting) -> None:
+        if self.content.solid:
+            shift = np.array([*placement.shift[:2], placement.low[2]])
+            placement = replace(placement, scale=placement.scale[[0, 1, 0]], shift=shift)
+        super().style(layer, placement, setting)
+
+
 class DrawnCloud(Drawn):
     def __init__(self, content: Cloud) -> None:
         self._grid = pv.ImageData(dimensions=content.levels.shape[::-1])
@@ -190,9 +208,20 @@ class DrawnMarks(Drawn):
             look.SetDiffuseColor(rgb(layer.colour))
 
 
-_DRAWN: dict[type, Any] = {Picture: DrawnPicture, Cloud: DrawnCloud, Surface: DrawnSurface, Marks: DrawnMarks}
+_DRAWN: dict[type, Any] = {
+    Picture: DrawnPicture,
+    Relief: DrawnRelief,
+    Cloud: DrawnCloud,
+    Surface: DrawnSurface,
+    Marks: DrawnMarks,
+}
 
 
 def draw(content: Content) -> Drawn:
     drawn: Drawn = _DRAWN[type(content)](content)
     return drawn
+
+
+def drawable(content: object) -> bool:
+    """Not so what is missing, or is only a note."""
+    return type(content) in _DRAWN

@@ -11,7 +11,7 @@ from scalescope.viz.content.shapes import Picture
 from scalescope.viz.scene.camera import Camera
 from scalescope.viz.scene.model import Scene
 from scalescope.viz.scene.palette import rgb
-from scalescope.viz.stage.actors import Drawn, Setting, draw
+from scalescope.viz.stage.actors import Drawn, Setting, draw, drawable
 from scalescope.viz.stage.annotations import Annotations, legend_entries
 from scalescope.viz.stage.layout import Placement, lay_out, outline
 
@@ -23,7 +23,7 @@ def _drop_hidden_pictures(wanted: dict[Any, Any]) -> None:
     """Pictures in one place would flicker through each other, so only the first is drawn."""
     places = set()
     for slot, content in list(wanted.items()):
-        if isinstance(content, Picture):
+        if type(content) is Picture:
             place = content.sigma, content.extent.right, content.extent.bottom
             if place in places:
                 del wanted[slot]
@@ -61,7 +61,7 @@ class Stage:
         wanted = {
             slot: content
             for slot, content in contents.items()
-            if isinstance(slot, LayerSlot | HighlightSlot) and content is not None and extents[slot.space]
+            if isinstance(slot, LayerSlot | HighlightSlot) and drawable(content) and extents[slot.space]
         }
         if scene.view.arrangement == "overlaid":
             _drop_hidden_pictures(wanted)

@@ -16,7 +16,7 @@ from scalescope.core.space.recipe import Recipe
 from scalescope.core.space.scale_space import ScaleSpace
 from scalescope.core.work import Progress
 
-FIGURE_FORMATS = ("png", "pdf", "svg")
+FIGURE_FORMATS = ("png", "pdf", "svg", "tif", "jpg")
 _DRAWING = threading.Lock()  # Matplotlib shares its fonts
 
 

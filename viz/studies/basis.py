@@ -1,6 +1,8 @@
-"""What there is to plot of a basis, and its files."""
+"""The basis of the polynomial scale space."""
 
 import json
+from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
@@ -8,12 +10,14 @@ import numpy as np
 
 from scalescope.core.arrays import Floats
 from scalescope.core.files.output import writing
-from scalescope.core.images.writing import PICTURE_FORMATS, write_picture
+from scalescope.core.parameters import Parameters, like, parameter
 from scalescope.core.polynomial.basis import PolynomialBasis, polynomial_basis
-from scalescope.core.polynomial.family import first_piece
-from scalescope.core.space.settings import SpaceSettings
+from scalescope.core.space.recipe import Recipe
+from scalescope.core.space.scale_space import ScaleSpace
+from scalescope.core.space.settings import LARGEST_SIGMA, SMALLEST_SIGMA, SpaceSettings
+from scalescope.core.work import Progress
+from scalescope.viz.studies.sheet import Data, Sheet, Study, new_figure
 
-BASIS_FORMATS = (*PICTURE_FORMATS, "json")
 _SAMPLES, _SIDE = 129, 65
 _REACH = 2  # times sigma_max
 _COLUMNS = 5
@@ -29,9 +33,18 @@ class BasisView(NamedTuple):
     eigenvalues: Floats
 
 
-def basis_of(settings: SpaceSettings, shape: tuple[int, ...]) -> PolynomialBasis:
-    """The finest piece of the polynomial family with these settings, for an image of this shape."""
-    return polynomial_basis(*first_piece(*settings.sigma_range(shape)), settings.degree, settings.kernel)
+@dataclass(frozen=True)
+class Basis(Parameters):
+    sigma_min: float = like(SpaceSettings, "sigma_min")
+    sigma_max: float | None = parameter(
+        None, "number", "Coarsest σ", "The coarsest scale, in pixels.",
+        low=SMALLEST_SIGMA, high=LARGEST_SIGMA, unset="5 times the finest",
+    )  # fmt: skip
+    degree: int = like(SpaceSettings, "degree")
+    kernel: str = like(SpaceSettings, "kernel")
+    lobes: int = parameter(
+        8, "integer", "Lobes", "Gaussian lobes of each eigenimage, in JSON.", low=1, high=64
+    )
 
 
 def basis_view(basis: PolynomialBasis) -> BasisView:
@@ -40,13 +53,12 @@ def basis_view(basis: PolynomialBasis) -> BasisView:
     return BasisView(sigmas, basis.eigenfunctions(sigmas), images, radius, basis.eigenvalues)
 
 
-def _picture(basis: PolynomialBasis) -> np.ndarray:
-    from matplotlib.backends.backend_agg import FigureCanvasAgg
-    from matplotlib.figure import Figure
-
+def basis_sheet(settings: Basis) -> Sheet:
+    high = settings.sigma_max or 5 * settings.sigma_min
+    basis = polynomial_basis(settings.sigma_min, high, settings.degree, settings.kernel)
     view, columns = basis_view(basis), min(basis.order + 1, _COLUMNS)
     rows = -(-(basis.order + 1) // columns)
-    figure = Figure((9, 3.4 + 2.3 * rows), dpi=120, layout="constrained")
+    figure = new_figure(9, 3.4 + 2.3 * rows)
     grid = figure.add_gridspec(1 + rows, columns, height_ratios=[1.5] + [1] * rows)
     plot = figure.add_subplot(grid[0, :])
     name = "Gaussian" if basis.kernel == "gaussian" else "sLoG"
@@ -59,17 +71,22 @@ def _picture(basis: PolynomialBasis) -> np.ndarray:
         extent = (-view.radius, view.radius, view.radius, -view.radius)
         tile.imshow(image, cmap="RdBu_r", vmin=-peak, vmax=peak, extent=extent, interpolation="bicubic")
         tile.set_title(f"$\\lambda_{{{i}}}$ = {view.eigenvalues[i]:.4g}", color=line.get_color())
-    canvas = FigureCanvasAgg(figure)
-    canvas.draw()
-    return np.asarray(canvas.buffer_rgba())[..., :3]
+    summary = "The kernel at each σ is the sum of the eigenimages, each times its eigenfunction."
+    return Sheet(
+        figure, summary, {"The basis, JSON": Data("json", partial(_write_json, basis, settings.lobes))}
+    )
 
 
-def write_basis(path: Path, basis: PolynomialBasis, format: str, lobes: int = 8) -> None:
-    if format != "json":
-        write_picture(path, _picture(basis), format)
-        return
+def _write_json(basis: PolynomialBasis, lobes: int, path: Path) -> None:
     content = {name: getattr(basis, name) for name in ("sigma_min", "sigma_max", "order", "kernel")}
     content |= {"eigenvalues": basis.eigenvalues, "coefficients": basis.coefficients}
     content |= {"lobes": basis.lobes(lobes)._asdict(), "view": basis_view(basis)._asdict()}
     with writing(path) as draft:
         draft.write_text(json.dumps(content, default=np.ndarray.tolist) + "\n", encoding="utf-8")
+
+
+def _study(recipe: Recipe, space: ScaleSpace, settings: Basis, progress: Progress) -> Sheet:
+    return basis_sheet(settings)
+
+
+BASIS = Study("Polynomial basis", Basis, _study)

@@ -1,18 +1,25 @@
 """A picture of the points that two images share."""
 
-from pathlib import Path
+from dataclasses import dataclass
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.collections import EllipseCollection
 from matplotlib.figure import Figure
 
 from scalescope.core.arrays import Floats, Integers
-from scalescope.core.images.writing import write_picture
-from scalescope.core.points.homography import mapped
+from scalescope.core.errors import InputError
+from scalescope.core.images.source import Source
+from scalescope.core.parameters import Parameters, parameter
+from scalescope.core.points.detectors import DETECTORS
+from scalescope.core.points.finding import find_points
+from scalescope.core.points.homography import mapped, read_homography
 from scalescope.core.points.model import Points
-from scalescope.core.points.repeatability import RADIUS, Repeatability
+from scalescope.core.points.repeatability import RADIUS, Repeatability, repeatability
+from scalescope.core.space.recipe import Recipe
+from scalescope.core.space.scale_space import ScaleSpace
+from scalescope.core.work import Progress, part
+from scalescope.viz.studies.sheet import Sheet, Study
 
 _PAPER, _INK, _MATCHED, _ALONE = "#12151c", "#dfe3ea", "#f0e442", "#56b4e9"
 _SIDE, _GAP, _HEAD, _FOOT = 900, 20, 64, 48  # pixels of the picture
@@ -45,9 +52,9 @@ def _draw_outline(axes: Axes, shape: tuple[int, ...], homography: Floats) -> Non
         axes.plot(*mapped(homography, corners).T, color=_INK, linewidth=1.2, dashes=(5, 3))
 
 
-def write_matches(
-    path: Path, format: str, result: Repeatability, images: list[Floats], names: list[str], homography: Floats
-) -> None:
+def matches_figure(
+    result: Repeatability, images: list[Floats], names: list[str], homography: Floats
+) -> Figure:
     """Both images side by side, with each point's region and the outline of the other image."""
     sizes = [np.maximum(np.array(image.shape[::-1]) * _SIDE / max(image.shape), 1) for image in images]
     slots = [max(size[0], _SIDE / 2) for size in sizes]
@@ -70,6 +77,41 @@ def write_matches(
     write(_GAP, top, f"Repeatability {result.score:.3f}", size=17)
     write(whole[0] - _GAP - 150, top, f"○ {len(result.matches)} matched", _MATCHED, side="right")
     write(whole[0] - _GAP, top, "○ not matched", _ALONE, side="right")
-    canvas = FigureCanvasAgg(figure)
-    canvas.draw()
-    write_picture(path, np.asarray(canvas.buffer_rgba())[..., :3], format)
+    return figure
+
+
+@dataclass(frozen=True)
+class Pairing(Parameters):
+    other: Source | None = parameter(None, "file", "Other view", "An image of the same plane.", unset="none")
+    homography: Source | None = parameter(
+        None,
+        "file",
+        "Homography",
+        "Nine numbers that take this image's (x, y, 1) to the other.",
+        unset="none",
+    )
+    type: str = parameter("spectral-sift", "choice", "Type", "The detector.", choices=tuple(DETECTORS))
+    count: int | None = parameter(
+        1000, "integer", "Count", "The strongest of each image.", low=1, unset="all"
+    )
+
+
+def _study(recipe: Recipe, space: ScaleSpace, pairing: Pairing, progress: Progress) -> Sheet:
+    if not (pairing.other and pairing.homography):
+        raise InputError("choose the other view, and the homography that takes this image to it")
+    homography, recipes = (
+        read_homography(pairing.homography),
+        [recipe, Recipe(pairing.other, recipe.settings)],
+    )
+    images = [one.read() for one in recipes]
+    first, second = (
+        find_points(one, pairing.type, count=pairing.count, progress=part(progress, n / 2, (n + 1) / 2))
+        for n, one in enumerate([space, recipes[1].build(images[1])])
+    )
+    pixels = [image.pixels for image in images]
+    result = repeatability(first, second, homography, pixels[0].shape, pixels[1].shape, count=pairing.count)
+    figure = matches_figure(result, pixels, [one.source.name for one in recipes], homography)
+    return Sheet(figure, f"Repeatability {result.score:.3f}, from {len(result.matches):,} matches.")
+
+
+REPEATABILITY = Study("Repeatability", Pairing, _study)
