@@ -4,6 +4,8 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from scalescope.core.arrays import Floats
+from scalescope.core.monogenic.settings import PARTS
+from scalescope.core.monogenic.signal import PERIODS, signal_on_grid
 from scalescope.core.points.responses import harris_level
 from scalescope.core.space.scale_space import ScaleSpace
 
@@ -15,6 +17,11 @@ class Quantity(NamedTuple):
     """The range of an angle."""
 
 
+def _monogenic(name: str) -> Quantity:
+    return Quantity(lambda *where: getattr(signal_on_grid(*where), name), PERIODS.get(name))
+
+
 QUANTITIES: dict[str, Quantity] = {
     "harris": Quantity(harris_level),
+    **{name: _monogenic(name) for name in PARTS},
 }

@@ -1,0 +1,128 @@
+"""Figures of the monogenic signal, of denoising and of the sparse representation."""
+
+from functools import partial
+from typing import Any
+
+import numpy as np
+from matplotlib import colormaps
+from matplotlib.axes import Axes
+from matplotlib.colors import LogNorm
+from matplotlib.figure import Figure
+
+from scalescope.core.arrays import Floats
+from scalescope.core.monogenic.denoising import denoise_space, write_denoised, write_index
+from scalescope.core.monogenic.settings import Band, Denoising, Sparsity
+from scalescope.core.monogenic.signal import BAND, PERIODS, MonogenicSignal, monogenic_signal
+from scalescope.core.monogenic.sparse import SPARSE_FORMATS, sparse_signal, write_arrays
+from scalescope.core.parameters import values_of
+from scalescope.core.space.recipe import Recipe
+from scalescope.core.space.scale_space import ScaleSpace
+from scalescope.core.work import Progress
+from scalescope.viz.studies.figures import show_image
+from scalescope.viz.studies.sheet import Data, Sheet, Study, new_figure
+
+_EMPTY = "#cfe3d8"  # in none of the colour maps
+_ANGLE_TICKS = {"phase": ("−π", "0", "π"), "orientation": ("0", "π/2", "π")}
+
+
+def _panels(space: ScaleSpace, rows: int, columns: int) -> tuple[Figure, Any]:
+    width = 9 / columns
+    height = np.clip((width - 0.6) * space.shape[0] / space.shape[1], 1.2, 6.5 / rows - 0.35) + 0.35
+    figure = new_figure(9, rows * height)
+    return figure, figure.subplots(rows, columns).ravel()
+
+
+def _with_bar(axes: Axes, values: Floats, title: str, cmap: str, **options: Any) -> Any:
+    colours = colormaps[cmap].with_extremes(bad=_EMPTY)
+    # Colours are averaged when the picture shrinks, since angles cannot be.
+    shown = show_image(axes, values, title, cmap=colours, interpolation_stage="rgba", **options)
+    return axes.figure.colorbar(shown, cax=axes.inset_axes((1.03, 0, 0.04, 1)))
+
+
+def _show_scales(axes: Axes, sigma: Floats, low: float, high: float) -> None:
+    high = max(high, 2 * low)
+    bar = _with_bar(axes, sigma, "Scale index σ, px", "viridis", norm=LogNorm(low, high))
+    ticks = np.geomspace(low, high, 4)
+    bar.set_ticks(ticks, labels=[f"{tick:.3g}" for tick in ticks])
+    bar.minorticks_off()
+
+
+def _show_signal(panels: Any, signal: MonogenicSignal) -> None:
+    amplitude = signal.amplitude
+    _with_bar(panels[0], amplitude, "Amplitude", "magma", vmin=0, vmax=np.nan_to_num(amplitude).max() or 1)
+    for axes, (name, (low, high)) in zip(panels[1:], PERIODS.items(), strict=True):
+        bar = _with_bar(axes, getattr(signal, name), name.capitalize(), "twilight", vmin=low, vmax=high)
+        bar.set_ticks(np.linspace(low, high, 3), labels=_ANGLE_TICKS[name])
+
+
+def _denoising(recipe: Recipe, space: ScaleSpace, settings: Denoising, progress: Progress) -> Sheet:
+    denoised, before = denoise_space(space, settings, progress), space._pixels
+    figure, panels = _panels(space, 2, 2)
+    low, high = np.percentile(before, (0.5, 99.5))
+    grey = {"vmin": low, "vmax": high} if high > low else {"vmin": before.min(), "vmax": before.max()}
+    show_image(panels[0], before, "Before", **grey)
+    show_image(panels[1], denoised.image, "After", **grey)
+    _show_scales(panels[2], denoised.sigma, denoised.sigma.min(), denoised.sigma.max())
+    removed = before - denoised.image
+    reach = 3 * removed.std() or 1
+    _with_bar(panels[3], removed, "Removed", "gray", vmin=-reach, vmax=reach)
+
+    how = "estimated" if settings.noise_level is None else "given"
+    summary = f"The noise level is {denoised.noise_level:.3g} ({how})."
+    original = recipe.read()
+    if recipe.noise.noise and space._frame.step == 1:
+        clean = recipe.region.taken_from(original.pixels)
+        peak = float(np.ptp(original.pixels)) or 1.0
+        first, then = (
+            20 * np.log10(peak / np.sqrt(np.mean((a - clean) ** 2))) for a in (before, denoised.image)
+        )
+        summary += f" Against the image without added noise, PSNR goes from {first:.1f} to {then:.1f} dB."
+    data = {
+        f"The denoised image, {format.upper()}": Data(
+            format, partial(write_denoised, denoised=denoised, format=format, original=original)
+        )
+        for format in ("png", "tif", "npy")
+    }
+    data["The scale index, NPY"] = Data("npy", partial(write_index, denoised=denoised, format="npy"))
+    return Sheet(figure, summary, data)
+
+
+def _monogenic(recipe: Recipe, space: ScaleSpace, band: Band, progress: Progress) -> Sheet:
+    signal = monogenic_signal(space, band.sigma)
+    progress(0.5)
+    figure, panels = _panels(space, 2, 2)
+    top = np.abs(signal.even).max() or 1
+    _with_bar(panels[0], signal.even, "Band-pass image", "gray", vmin=-top, vmax=top)
+    _show_signal(panels[1:], signal)
+    summary = (
+        f"The band from σ {band.sigma:.3g} to {BAND * band.sigma:.3g} of the current scale space. Phase is 0 "
+        "on bright lines, ±π on dark ones and ±π/2 on edges. Orientation points across them."
+    )
+    return Sheet(figure, summary, {"The arrays, NPZ": Data("npz", partial(write_arrays, signal=signal))})
+
+
+def _sparse(recipe: Recipe, space: ScaleSpace, settings: Sparsity, progress: Progress) -> Sheet:
+    sparse, frame = sparse_signal(space, progress=progress, **values_of(settings)), space._frame
+    rows, columns = (
+        ((at - start) // frame.step).astype(int)
+        for at, start in ((sparse.y, frame.top), (sparse.x, frame.left))
+    )
+    maps = np.full((4, *space.shape), np.nan)
+    maps[:, rows, columns] = sparse.sigma, sparse.even, sparse.riesz_x, sparse.riesz_y
+    figure, panels = _panels(space, 2, 2)
+    _show_scales(panels[0], maps[0], space.sigma_min, space.sigma_min * 2**settings.octaves)
+    _show_signal(panels[1:], MonogenicSignal(*maps[1:]))
+    summary = (
+        f"{len(sparse):,} samples are kept, {len(sparse) / maps[0].size:.1%} of all: those whose amplitude "
+        "has a strong maximum over scale."
+    )
+    data = {
+        f"The samples, {format.upper()}": Data(format, partial(write_arrays, signal=sparse, format=format))
+        for format in SPARSE_FORMATS
+    }
+    return Sheet(figure, summary, data)
+
+
+DENOISING = Study("Denoising", Denoising, _denoising)
+MONOGENIC = Study("Monogenic signal", Band, _monogenic)
+SPARSE = Study("Sparse representation", Sparsity, _sparse)
