@@ -10,7 +10,6 @@ from scalescope.core.arrays import Floats
 from scalescope.core.errors import InputError
 from scalescope.core.levels.expression import Derivatives, Expression, Order
 from scalescope.core.levels.quantities import QUANTITIES
-from scalescope.core.space.family import sample_series
 from scalescope.core.space.field import HALF_SPAN, OCTAVE, PAD, PROFILE_STEP, SPLINE, TAPS, TERMS, Field
 from scalescope.core.space.noise import _REACH, Noise
 from scalescope.core.space.scale_space import ScaleSpace
@@ -57,8 +56,7 @@ def preview(space: ScaleSpace, sigma: float, longest: int) -> Floats:
     if shrink <= 1:
         return space.slice(sigma)
     rows, columns = (max(1, round(n / shrink)) for n in space.shape)
-    spectrum = space._family.spectrum(sigma, rows, columns)
-    values = sample_series(sample_series(spectrum, 0, 0, rows, rows), 0, 1, columns, columns)
+    values = space._family.series(sigma, rows, columns).sampled((rows, columns))
     return values * space._gain + space._offset
 
 

@@ -30,14 +30,16 @@ def _lengths(space: ScaleSpace, sigma: Floats) -> Floats:
     return np.interp(sigma, space._octaves.profile_sigmas, space._octaves.lengths)
 
 
-def _cosines(at: Floats, pixels: int, window: int, w: Floats) -> Floats:
-    """[order, point, frequency]: the orthonormal cosines of a window that keeps the nearer border."""
+def _waves(at: Floats, pixels: int, window: int, w: Floats, sines: bool) -> Floats:
+    """[order, point, frequency]: orthonormal cosines or sines of a window that keeps the nearer border."""
     near = np.minimum(at, pixels - 1 - at)
     near -= np.ceil(np.maximum(near - (window - 1) / 2, 0))  # by whole pixels, to keep the phase
     phase = np.outer(near + 0.5, w)
     norm = np.sqrt(np.where(w > 0, 2, 1) / window)
-    cosine, slope = np.cos(phase) * norm, np.sin(phase) * (-w * norm)
-    return np.stack([cosine, np.where(2 * at[:, None] <= pixels - 1, slope, -slope), cosine * -(w**2)])
+    side = np.where(2 * at[:, None] <= pixels - 1, 1, -1)
+    cosine, sine = np.cos(phase) * norm, np.sin(phase) * norm * side
+    value, slope = (sine, cosine * w) if sines else (cosine, sine * -w)
+    return np.stack([value, slope, value * -(w**2)])
 
 
 def _jet_covariance_at(space: ScaleSpace, x: Floats, y: Floats, sigma: float) -> Floats:
@@ -47,20 +49,26 @@ def _jet_covariance_at(space: ScaleSpace, x: Floats, y: Floats, sigma: float) ->
     """
     frame, step = space._frame, space._frame.step
     x, y = (x - frame.left + 0.5) / step - 0.5, (y - frame.top + 0.5) / step - 0.5
-    side = max(_FEWEST_PIXELS, math.ceil(_WINDOW * _lengths(space, np.array([sigma]))[0] / step))
+    length = _lengths(space, np.array([sigma]))[0] * space._family.elongation
+    side = max(_FEWEST_PIXELS, math.ceil(_WINDOW * length / step))
     height, width = space.shape
     rows, columns = min(height, side), min(width, side)
     probe = np.geomspace(min(0.1 / sigma, 1.0), np.pi, 100)
     power = (space._family.transfer(sigma, probe / step) * probe**2) ** 2
     highest = 1.1 * probe[power >= _NEGLIGIBLE * power.max()].max()
     wy, wx = (w[: max(2, np.searchsorted(w, highest))] for w in (frequencies(rows), frequencies(columns)))
-    radii = np.hypot.outer(wx, wy)
-    passed = space._family.transfer(sigma, radii.ravel() / step).reshape(radii.shape) ** 2
-    across, down = _cosines(x, width, columns, wx), _cosines(y, height, rows, wy)
-    result = np.empty((len(x), 5, 5))
-    for (i, a), (j, b) in itertools.combinations_with_replacement(enumerate(_JET), 2):
-        summed = (across[a[0]] * across[b[0]]) @ passed
-        result[:, i, j] = result[:, j, i] = np.einsum("nk,nk,nk->n", summed, down[a[1]], down[b[1]])
+    parts = [
+        (gain.T, _waves(x, width, columns, wx, sines), _waves(y, height, rows, wy, sines))
+        for gain, sines in zip(space._family.gains(sigma, wy / step, wx / step), (False, True), strict=True)
+        if gain is not None
+    ]
+    result = np.zeros((len(x), 5, 5))
+    for (gain, across, down), (gain2, across2, down2) in itertools.product(parts, repeat=2):
+        passed = gain * gain2
+        for (i, a), (j, b) in itertools.combinations_with_replacement(enumerate(_JET), 2):
+            summed = (across[a[0]] * across2[b[0]]) @ passed
+            result[:, i, j] += np.einsum("nk,nk,nk->n", summed, down[a[1]], down2[b[1]])
+            result[:, j, i] = result[:, i, j]
     units = float(step) ** -np.sum(_JET, axis=1)
     return result * np.outer(units, units)
 

@@ -1,6 +1,7 @@
 """What a kind of scale space must supply."""
 
 from abc import ABC, abstractmethod
+from typing import NamedTuple
 
 import numpy as np
 from scipy import fft
@@ -19,18 +20,52 @@ def cosine_spectrum(pixels: Floats) -> Floats:
     return fft.dctn(pixels, norm="forward", workers=cores())
 
 
-def sample_series(spectrum: Floats, order: int, axis: int, pixels: int, samples: int) -> Floats:
-    """A derivative of a cosine series, at `samples` cell centres across the `pixels` of one axis."""
+def sample_series(
+    spectrum: Floats, order: int, axis: int, pixels: int, samples: int, sines: bool = False
+) -> Floats:
+    """A derivative of a cosine or sine series, at `samples` cell centres across the `pixels` of one axis."""
     w = np.expand_dims(frequencies(pixels)[: spectrum.shape[axis]], 1 - axis).astype(spectrum.dtype)
+    turns = order - sines  # a sine is a cosine a quarter turn back
     if order:
-        spectrum = spectrum * ((-1) ** ((order + 1) // 2) * w**order)
-    if order % 2:
+        spectrum = spectrum * ((-1) ** ((turns + 1) // 2) * w**order)
+    if turns % 2:
         return fft.idst(np.roll(spectrum, -1, axis), n=samples, axis=axis, norm="forward", workers=cores())
     return fft.idct(spectrum, n=samples, axis=axis, norm="forward", workers=cores())
 
 
+class Series(NamedTuple):
+    """A level: coefficients of cos cos and of sin sin, both indexed by frequency from 0.
+
+    A kernel that is oblique to the axes turns part of each of the mirrored image's cosines into sines.
+    """
+
+    cosines: Floats
+    sines: Floats | None = None
+
+    def times(self, factor: Floats) -> "Series":
+        return Series(self.cosines * factor, None if self.sines is None else self.sines * factor)
+
+    def sampled(
+        self, pixels: tuple[int, int], samples: tuple[int, int] | None = None, dx: int = 0, dy: int = 0
+    ) -> Floats:
+        """A derivative at the pixels, or at the centres of so many cells over the same extent."""
+        rows, columns = samples or pixels
+
+        def summed(spectrum: Floats, sines: bool) -> Floats:
+            lines = sample_series(spectrum, dy, 0, pixels[0], rows, sines)
+            return sample_series(lines, dx, 1, pixels[1], columns, sines)
+
+        values = summed(self.cosines, False)
+        return values if self.sines is None else values + summed(self.sines, True)
+
+
 class Family(ABC):
     """The levels of a scale space, as cosine series. Its image has mean 0 and range 1."""
+
+    oblique = False
+    """Whether the levels have a sine part too, which only `series` gives."""
+    elongation = 1.0
+    """The kernel's length over its width."""
 
     @abstractmethod
     def spectrum(self, sigma: float, rows: int, columns: int) -> Floats:
@@ -40,15 +75,52 @@ class Family(ABC):
     def transfer(self, sigma: float, w: Floats) -> Floats:
         """How much of radial frequency w is left at this scale, at most. It sets the grids' spacing."""
 
+    def series(self, sigma: float, rows: int, columns: int) -> Series:
+        """The lowest rows x columns of the whole level."""
+        return Series(self.spectrum(sigma, rows, columns))
 
-class Reduced(Family):
+    def gains(self, sigma: float, wy: Floats, wx: Floats) -> Series:
+        """[wy, wx]: what becomes of each cosine. By default, `transfer` in all directions."""
+        radii = np.hypot.outer(wy, wx)
+        return Series(self.transfer(sigma, radii.ravel()).reshape(radii.shape))
+
+
+class Derived(Family):
+    """A family whose `series` is made from another's."""
+
+    def __init__(self, family: Family) -> None:
+        self._family, self.oblique, self.elongation = family, family.oblique, family.elongation
+
+    @abstractmethod
+    def series(self, sigma: float, rows: int, columns: int) -> Series: ...
+
+    def spectrum(self, sigma: float, rows: int, columns: int) -> Floats:
+        return self.series(sigma, rows, columns).cosines
+
+
+class Reduced(Derived):
     """The family of a reduced image, with scales and frequencies in the original's pixels."""
 
     def __init__(self, family: Family, factor: int) -> None:
-        self._family, self._factor = family, factor
+        super().__init__(family)
+        self._factor = factor
 
-    def spectrum(self, sigma: float, rows: int, columns: int) -> Floats:
-        return self._family.spectrum(sigma / self._factor, rows, columns)
+    def series(self, sigma: float, rows: int, columns: int) -> Series:
+        return self._family.series(sigma / self._factor, rows, columns)
 
     def transfer(self, sigma: float, w: Floats) -> Floats:
         return self._family.transfer(sigma / self._factor, w * self._factor)
+
+    def gains(self, sigma: float, wy: Floats, wx: Floats) -> Series:
+        return self._family.gains(sigma / self._factor, wy * self._factor, wx * self._factor)
+
+
+class Reflected(Derived):
+    """What lies beyond one border, folded back onto the image. The mirror reverses the sines."""
+
+    def series(self, sigma: float, rows: int, columns: int) -> Series:
+        cosines, sines = self._family.series(sigma, rows, columns)
+        return Series(cosines, None if sines is None else -sines)
+
+    def transfer(self, sigma: float, w: Floats) -> Floats:
+        return self._family.transfer(sigma, w)

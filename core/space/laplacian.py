@@ -6,7 +6,7 @@ import weakref
 import numpy as np
 
 from scalescope.core.arrays import Floats
-from scalescope.core.space.family import Family, frequencies
+from scalescope.core.space.family import Derived, Family, Series, frequencies
 from scalescope.core.space.frame import Frame
 from scalescope.core.space.noise import ROUNDING
 from scalescope.core.space.scale_space import ScaleSpace
@@ -15,7 +15,7 @@ _ROUNDING = ROUNDING / 5  # the Laplacian has no bright plateaus, whose rounding
 _LAPLACIANS: "weakref.WeakKeyDictionary[ScaleSpace, ScaleSpace]" = weakref.WeakKeyDictionary()
 
 
-class LaplacianFamily(Family):
+class LaplacianFamily(Derived):
     """sigma^2 times another family's Laplacian, taken in the spectrum.
 
     The factor moves no critical point. It keeps the values of all scales near the image's range, to which
@@ -23,12 +23,12 @@ class LaplacianFamily(Family):
     """
 
     def __init__(self, family: Family, frame: Frame) -> None:
-        self._family = family
+        super().__init__(family)
         self._wy, self._wx = (frequencies(n) / frame.step for n in frame.shape)
 
-    def spectrum(self, sigma: float, rows: int, columns: int) -> Floats:
+    def series(self, sigma: float, rows: int, columns: int) -> Series:
         factor = np.add.outer(-((sigma * self._wy[:rows]) ** 2), -((sigma * self._wx[:columns]) ** 2))
-        return factor * self._family.spectrum(sigma, rows, columns)
+        return self._family.series(sigma, rows, columns).times(factor)
 
     def transfer(self, sigma: float, w: Floats) -> Floats:
         return (sigma * w) ** 2 * self._family.transfer(sigma, w)
@@ -39,7 +39,7 @@ def normalised_laplacian(space: ScaleSpace) -> ScaleSpace:
     if space not in _LAPLACIANS:
         derived = copy.copy(space)
         derived._family, derived._offset = LaplacianFamily(space._family, space._frame), 0.0
-        for cached in ("_octaves", "_noise"):
+        for cached in ("_octaves", "_reflected_octaves", "_noise"):
             vars(derived).pop(cached, None)
         derived._noise = derived._noise._replace(rounding=_ROUNDING + space._precision)
         _LAPLACIANS[space] = derived

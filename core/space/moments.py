@@ -23,47 +23,69 @@ _FAINTEST = 1e-10  # of the window's spectrum; less would make slow subnormal fl
 _BYTES_A_COEFFICIENT = 16
 
 
-def _gradient(space: ScaleSpace, sigma: float, shape: tuple[int, int]) -> tuple[Floats, Floats]:
-    """sigma u_x and sigma u_y at the centres of a grid's cells."""
-    rows, columns = map(min, shape, space.shape)
-    spectrum = space._family.spectrum(sigma, rows, columns)
+_Parts = dict[int, Floats]
+"""The spectra of an entry: at 0 its cosines, at 1 its sines. The key is also the first frequency."""
+
+
+def _gradient(
+    space: ScaleSpace, spectrum: Floats, odd: int, sigma: float, shape: tuple[int, int]
+) -> tuple[Floats, Floats]:
+    """sigma u_x and sigma u_y of a level's cosines or sines, at the centres of a grid's cells."""
     spectrum = np.where(np.abs(spectrum) > 1e-20, spectrum, 0).astype(np.float32)
 
+    def summed(terms: Floats, axis: int, sines: int) -> Floats:
+        if sines:
+            return fft.idst(np.roll(terms, -1, axis), n=shape[axis], axis=axis, norm="forward")
+        return fft.idct(terms, n=shape[axis], axis=axis, norm="forward")
+
     def along(axis: int) -> Floats:
-        w = frequencies(space.shape[axis])[: spectrum.shape[axis]] * (-sigma / space._frame.step)
-        sines = np.roll(spectrum * np.expand_dims(w, 1 - axis).astype(np.float32), -1, axis)
-        lines = fft.idst(sines, n=shape[axis], axis=axis, norm="forward")
-        return fft.idct(lines, n=shape[1 - axis], axis=1 - axis, norm="forward")
+        w = frequencies(space.shape[axis])[: spectrum.shape[axis]] * (sigma / space._frame.step)
+        slopes = spectrum * np.expand_dims(w if odd else -w, 1 - axis).astype(np.float32)
+        return summed(summed(slopes, axis, 1 - odd), 1 - axis, odd)
 
     return along(1), along(0)
 
 
-def _spectra(space: ScaleSpace, sigma: float, shape: tuple[int, int]) -> list[Floats]:
-    """Of xx, xy and yy. A mirror reverses xy, so that is a sine series, which starts at frequency 1."""
-    x, y = _gradient(space, DIFFERENTIATION * sigma, shape)
-    spectra = [
-        fft.dctn(x * x, norm="forward"),
-        fft.dstn(x * y, norm="forward"),
-        fft.dctn(y * y, norm="forward"),
+def _products(space: ScaleSpace, sigma: float, shape: tuple[int, int]) -> list[_Parts]:
+    """xx, xy and yy, split into what a mirror keeps (0) and what it reverses (1)."""
+    cosines, sines = space._family.series(sigma, *map(min, shape, space.shape))
+    x, y = _gradient(space, cosines, 0, sigma, shape)
+    if sines is None:
+        return [{0: x * x}, {1: x * y}, {0: y * y}]
+    p, q = _gradient(space, sines, 1, sigma, shape)
+    return [
+        {0: x * x + p * p, 1: 2 * x * p},
+        {0: x * q + p * y, 1: x * y + p * q},
+        {0: y * y + q * q, 1: 2 * y * q},
     ]
-    for spectrum, first in zip(spectra, (0, 1, 0), strict=True):
+
+
+def _spectra(space: ScaleSpace, sigma: float, shape: tuple[int, int]) -> list[_Parts]:
+    """Of xx, xy and yy under the window."""
+
+    def windowed(product: Floats, odd: int) -> Floats:
+        spectrum: Floats = (fft.dstn if odd else fft.dctn)(product, norm="forward")
         for axis, pixels in enumerate((space._frame.height, space._frame.width)):
-            window = np.exp(-((sigma * np.pi * (first + np.arange(shape[axis])) / pixels) ** 2) / 2)
+            window = np.exp(-((sigma * np.pi * (odd + np.arange(shape[axis])) / pixels) ** 2) / 2)
             spectrum *= np.expand_dims(np.where(window > _FAINTEST, window, 0), 1 - axis).astype(np.float32)
-    return spectra
+        return spectrum
+
+    entries = _products(space, DIFFERENTIATION * sigma, shape)
+    return [{odd: windowed(product, odd) for odd, product in entry.items()} for entry in entries]
+
+
+def _padded_level(spectrum: Floats, odd: int) -> Floats:
+    spectrum /= np.outer(*(spline_gain(n, n + 1)[odd : n + odd].astype(np.float32) for n in spectrum.shape))
+    level: Floats = np.pad((fft.idstn if odd else fft.idctn)(spectrum, norm="forward"), PAD, "symmetric")
+    for beyond in (level[:PAD], level[-PAD:], level[:, :PAD], level[:, -PAD:]) if odd else ():
+        beyond *= -1
+    return level
 
 
 def _write_level(space: ScaleSpace, grids: list[Floats], sigmas: Floats, node: int) -> None:
     rows, columns = (n - 2 * PAD for n in grids[0].shape[:2])
-    spectra = _spectra(space, sigmas[node], (rows, columns))
-    for grid, spectrum, odd in zip(grids, spectra, (0, 1, 0), strict=True):
-        spectrum /= np.outer(
-            *(spline_gain(n, n + 1)[odd : n + odd].astype(np.float32) for n in (rows, columns))
-        )
-        level = np.pad((fft.idstn if odd else fft.idctn)(spectrum, norm="forward"), PAD, "symmetric")
-        for beyond in (level[:PAD], level[-PAD:], level[:, :PAD], level[:, -PAD:]) if odd else ():
-            beyond *= -1
-        grid[..., node] = level
+    for grid, parts in zip(grids, _spectra(space, sigmas[node], (rows, columns)), strict=True):
+        grid[..., node] = functools.reduce(np.add, (_padded_level(one, odd) for odd, one in parts.items()))
 
 
 def moment_fields(space: ScaleSpace, field: Field, progress: Progress) -> list[Field]:
@@ -93,8 +115,11 @@ def moments_at(space: ScaleSpace, sigma: float, x: Floats, y: Floats) -> list[Fl
         k = odd + np.arange(min(cells - odd, math.ceil(2 * pixels / sigma) + 1))  # the window ends the rest
         return (np.sin if odd else np.cos)(np.outer(at + 0.5, np.pi * k / pixels)) * np.where(k, 2, 1)
 
-    entries: list[Floats] = []
-    for spectrum, odd in zip(_spectra(space, sigma, (rows, columns)), (0, 1, 0), strict=True):
+    def summed(spectrum: Floats, odd: int) -> Floats:
         down, across = waves(y, rows, frame.height, odd), waves(x, columns, frame.width, odd)
-        entries.append(down @ spectrum[: down.shape[1], : across.shape[1]] @ across.T * space._gain**2)
-    return entries
+        return down @ spectrum[: down.shape[1], : across.shape[1]] @ across.T * space._gain**2
+
+    return [
+        functools.reduce(np.add, (summed(one, odd) for odd, one in parts.items()))
+        for parts in _spectra(space, sigma, (rows, columns))
+    ]

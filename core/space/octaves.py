@@ -67,10 +67,18 @@ def padded_grid(field: Field, octave: int) -> Floats:
     return field.coefficients[start : start + math.prod(shape)].reshape(shape)
 
 
-def _mirror(padded: Floats) -> None:
+def _mirror(padded: Floats, sign: int = 1) -> None:
     """Fill the padding of the first axis."""
-    padded[:PAD] = padded[2 * PAD - 1 : PAD - 1 : -1]
-    padded[-PAD:] = padded[-PAD - 1 : -2 * PAD - 1 : -1]
+    padded[:PAD] = sign * padded[2 * PAD - 1 : PAD - 1 : -1]
+    padded[-PAD:] = sign * padded[-PAD - 1 : -2 * PAD - 1 : -1]
+
+
+def _padded_sines(terms: Floats, cells: int) -> Floats:
+    """Sum a sine series along the first axis, on into the padding."""
+    padded = np.empty((cells + 2 * PAD, *terms.shape[1:]), terms.dtype)
+    padded[PAD:-PAD] = fft.idst(np.roll(terms, -1, 0), n=cells, axis=0, norm="forward")
+    _mirror(padded, -1)
+    return padded
 
 
 class Octaves:
@@ -133,24 +141,38 @@ class Octaves:
         exact = rows * columns <= _MOST_EXACT_CELLS
         real = np.float64 if exact else np.float32
         half_done = np.empty((rows, kept_columns, TERMS)) if exact else grid[:, :kept_columns]
-        levels = in_parallel(
-            lambda sigma: self._family.spectrum(sigma, kept_rows, kept_columns).astype(real, copy=False),
-            list(node_sigmas(field, octave)),
-            part(progress, 0, 0.2),
-        )
+
+        def parts_at(sigma: float) -> list[Floats]:
+            series = self._family.series(sigma, kept_rows, kept_columns)
+            return [one.astype(real, copy=False) for one in series if one is not None]
+
+        levels = in_parallel(parts_at, list(node_sigmas(field, octave)), part(progress, 0, 0.2))
+        oblique = self._family.oblique
+        sines = np.empty((len(padded) * oblique, kept_columns, TERMS), real)
         gain_y, gain_x = spline_gain(rows, kept_rows), spline_gain(columns, kept_columns)
         to_terms = TO_TERMS.T.astype(real, order="C")
 
-        def down(band: slice) -> None:
+        def terms_of(which: int, band: slice) -> Floats:
             # A small product for each row: for a large one, BLAS would start threads that compete with ours.
-            terms = np.stack([level[:, band] for level in levels], axis=1).mT @ to_terms
+            terms: Floats = np.stack([level[which][:, band] for level in levels], axis=1).mT @ to_terms
             terms /= np.outer(gain_y, gain_x[band]).astype(real)[..., None]
-            half_done[:, band] = fft.idct(terms, n=rows, axis=0, norm="forward")
+            return terms
+
+        def down(band: slice) -> None:
+            half_done[:, band] = fft.idct(terms_of(0, band), n=rows, axis=0, norm="forward")
+            if oblique:
+                sines[:, band] = _padded_sines(terms_of(1, band), rows)
 
         def across(band: slice) -> None:
             grid[band] = fft.idct(half_done[band], n=columns, axis=1, norm="forward")
 
+        def add_sines(band: slice) -> None:
+            padded[band] += _padded_sines(sines[band].swapaxes(0, 1), columns).swapaxes(0, 1)
+
+        lines, summed = 1 + _CHUNK // (columns * TERMS), 0.75 if oblique else 1
         in_parallel(down, chunks(kept_columns, 1 + _CHUNK // (rows * TERMS)), part(progress, 0.2, 0.5))
-        in_parallel(across, chunks(rows, 1 + _CHUNK // (columns * TERMS)), part(progress, 0.5, 1))
+        in_parallel(across, chunks(rows, lines), part(progress, 0.5, summed))
         _mirror(padded)
         _mirror(padded.swapaxes(0, 1))
+        if oblique:
+            in_parallel(add_sines, chunks(len(padded), lines), part(progress, summed, 1))

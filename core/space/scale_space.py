@@ -15,7 +15,7 @@ from scalescope.core.images.pixels import as_image
 from scalescope.core.memory import require_memory
 from scalescope.core.parameters import Spec
 from scalescope.core.space.families import family_for
-from scalescope.core.space.family import Family, Reduced, sample_series
+from scalescope.core.space.family import Family, Reduced, Reflected
 from scalescope.core.space.field import derivatives
 from scalescope.core.space.frame import Frame
 from scalescope.core.space.noise import Noise, measure_noise
@@ -136,9 +136,7 @@ class ScaleSpace:
         sigma, dx, dy = _SIGMA.check("sigma", sigma), _ORDER.check("dx", dx), _ORDER.check("dy", dy)
         if sigma == dx == dy == 0:
             return self._pixels.astype(float)
-        height, width = self.shape
-        spectrum = self._family_at(sigma).spectrum(sigma, height, width)
-        values = sample_series(sample_series(spectrum, dy, 0, height, height), dx, 1, width, width)
+        values = self._family_at(sigma).series(sigma, *self.shape).sampled(self.shape, dx=dx, dy=dy)
         return values * (self._gain / self._frame.step ** (dx + dy)) + (self._offset if dx == dy == 0 else 0)
 
     def derivative(
@@ -169,7 +167,10 @@ class ScaleSpace:
         mirrored = folded > size
         points[:, :2] = np.where(mirrored, 2 * size - folded, folded) - 0.5
         points[:, 2] = np.log(points[:, 2])
-        values = derivatives(self._octaves.field(low, high), points, orders) * self._gain
+        values = derivatives(self._octaves.field(low, high), points, orders)
+        if self._family.oblique and (once := mirrored[:, 0] != mirrored[:, 1]).any():
+            values[:, once] = derivatives(self._reflected_octaves.field(low, high), points[once], orders)
+        values = values * self._gain
         for row, order in zip(values, orders, strict=True):
             row *= (-1.0) ** (mirrored @ order[:2])
             row += 0 if any(order) else self._offset
@@ -197,6 +198,10 @@ class ScaleSpace:
     @cached_property
     def _octaves(self) -> Octaves:
         return Octaves(self._family, self._frame, self.sigma_min, self.sigma_max)
+
+    @cached_property
+    def _reflected_octaves(self) -> Octaves:
+        return Octaves(Reflected(self._family), self._frame, self.sigma_min, self.sigma_max)
 
     @cached_property
     def _noise(self) -> Noise:

@@ -1,0 +1,20 @@
+"""scalescope fields"""
+
+import argparse
+
+from scalescope.app.cli import flags
+from scalescope.core.affine.settings import Bank
+from scalescope.core.files.output import check_output, format_of
+from scalescope.viz.studies.affine import bank_sheet
+from scalescope.viz.studies.sheet import FIGURE_FORMATS
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    flags.add_output(parser, FIGURE_FORMATS)
+    flags.add_parameters(parser, Bank)
+
+
+def run(arguments: argparse.Namespace) -> None:
+    check_output(arguments.output)
+    format = format_of(arguments.output, FIGURE_FORMATS, arguments.format)
+    bank_sheet(flags.built(arguments, Bank)).save(arguments.output, format)
