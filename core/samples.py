@@ -61,8 +61,12 @@ def _drawn(function: Callable[[], Floats]) -> Callable[[str], Source]:
     return lambda name: Source.from_array(name, function())
 
 
+def shipped_photograph(file: str, name: str = "") -> Source:
+    return Source(name or file, _shipped("skimage", f"data/{file}"))
+
+
 def _photograph(file: str) -> Callable[[str], Source]:
-    return lambda name: Source(name, _shipped("skimage", f"data/{file}"))
+    return lambda name: shipped_photograph(file, name)
 
 
 _COARSEST = {"MR brain": 16.0, "MR brain, detail": 16.0}  # above it there is only one path

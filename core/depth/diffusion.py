@@ -13,7 +13,7 @@ from scalescope.core.compiled import helper, kernel
 from scalescope.core.work import Progress, silent
 
 # A step is this part of the time gone by. Splitting errs by the step itself, so coarse scales take less.
-_LARGEST_SHARE, _SMALLEST_SHARE = 1 / 16, 1 / 128
+_LARGEST_SHARE, _SMALLEST_SHARE = 1 / 24, 1 / 128
 _STEP_A_SIGMA = 0.4
 _BAND = 8  # rows that are solved together, which hides the wait for each one's divisions
 

@@ -111,7 +111,7 @@ class Softened(Family):
     @staticmethod
     def _variance(sigma: float) -> float:
         """Of the Gaussian. Fine scales give it more, since the ripple has the samples' pitch at any scale."""
-        return sigma**2 * (_SOFTNESS**2 + (1 - _SOFTNESS**2) / (1 + sigma**2 / 2))
+        return sigma**2 * (_SOFTNESS**2 + (1 - _SOFTNESS**2) / (1 + sigma**2 / 4))
 
     def spectrum(self, sigma: float, rows: int, columns: int) -> Floats:
         rest = math.sqrt(max(sigma**2 - self._variance(sigma), 0))
