@@ -13,7 +13,7 @@ from scalescope.core.affine.blurs import STEP, Iterated, blurred
 from scalescope.core.arrays import Floats
 from scalescope.core.space.family import Family, Series, cosine_spectrum, frequencies
 
-# K of eq. 128. The paper's least, 3, aliases an eighth or more at the new grid's limit; this, under 0.3%.
+# K of eq. 128. At the new grid's highest frequency it leaves under 0.3%; the paper's least, 3, an eighth.
 STEPS = 12
 
 

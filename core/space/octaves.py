@@ -139,7 +139,7 @@ class Octaves:
         grid = padded[PAD:-PAD, PAD:-PAD]
         kept_rows, kept_columns = min(rows, self._frame.shape[0]), min(columns, self._frame.shape[1])
         exact = rows * columns <= _MOST_EXACT_CELLS
-        real = np.float64 if exact else np.float32
+        real: type[np.floating] = np.float64 if exact else np.float32
         half_done = np.empty((rows, kept_columns, TERMS)) if exact else grid[:, :kept_columns]
 
         def parts_at(sigma: float) -> list[Floats]:
