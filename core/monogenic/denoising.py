@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import ndimage
 
-from scalescope.core.arrays import Floats
+from scalescope.core.arrays import Floats, Mask
 from scalescope.core.images.reading import Image
 from scalescope.core.images.writing import write_image
 from scalescope.core.monogenic.index import LEVELS_AN_OCTAVE, Bands
@@ -20,7 +20,7 @@ from scalescope.core.work import Progress, part, silent
 _OCTAVES = 3
 _TRIED = np.geomspace(0.01, 32, 120)  # scales of a uniform filter, in samples
 _RINGS = 2048  # of the spectrum
-_BEYOND_UNIFORM = 1.2  # structure is spared, so the rest can take more than the best uniform filter
+_BEYOND_UNIFORM = 2.0  # structure is spared, so the rest may take more than the best uniform filter
 _ONSET_TO_SCALE = 2.0  # structure rises above the noise about an octave before its maximum
 
 
@@ -49,6 +49,16 @@ def _best_uniform(bands: Bands, sharpness: int) -> float:
     return float(_TRIED[np.argmin((1 - gains) ** 2 @ power + 2 * gains @ noise)])
 
 
+def _best_for(bands: Bands, pixels: Floats, rest: Mask, sigmas: Floats, sharpness: int) -> int:
+    """Which scale suits the `rest`, by the same estimate. It is finer where they hold weak texture."""
+    errors = []
+    for sigma in sigmas:
+        gains = _low_pass(bands, sigma, bands.w, sharpness)
+        removed = (pixels - on_pixels(bands.spectrum * gains))[rest]
+        errors.append(np.mean(removed**2) + 2 * bands.noise**2 * gains.mean())
+    return int(np.argmin(errors))
+
+
 def denoise_space(space: ScaleSpace, settings: Denoising, progress: Progress = silent) -> Denoised:
     """Of the space's pixels, whatever its family and its range of scales."""
     bands, step, onset = Bands(space, settings), space._frame.step, settings.rule == "onset"
@@ -63,9 +73,14 @@ def denoise_space(space: ScaleSpace, settings: Denoising, progress: Progress = s
     for n, (chosen, _) in enumerate(bands.choices(sigmas / shift, part(progress, 0, 0.7), onset=onset)):
         index[chosen] = n
     index = ndimage.median_filter(index, 2 * settings.median + 1)
+    rest = index == len(sigmas) - 1
+    if settings.coarsest is None and rest.any():
+        skipped = (_OCTAVES - 1) * LEVELS_AN_OCTAVE
+        best = skipped + _best_for(bands, space._image, rest, sigmas[skipped:], settings.sharpness)
+        np.minimum(index, best, out=index)
 
     image = np.empty(space.shape)
-    for n in np.unique(index):
+    for n in np.unique(index).tolist():
         progress(0.7 + 0.3 * n / len(sigmas))
         level = on_pixels(bands.spectrum * _low_pass(bands, sigmas[n], bands.w, settings.sharpness))
         np.copyto(image, level, where=index == n)

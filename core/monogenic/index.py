@@ -17,8 +17,10 @@ from scalescope.core.work import Progress
 LEVELS_AN_OCTAVE = 3
 
 _BYTES_A_PIXEL = 200
-_RAYLEIGH_MEDIAN = math.sqrt(math.log(4))  # over the distribution's parameter
+_RAYLEIGH_QUARTILE = math.sqrt(-2 * math.log(0.75))  # over the distribution's parameter
 _ROUNDING = 1e-9
+# At a step the amplitude only levels off. So growth by less than this a level counts as a maximum.
+_LEVELLED = 1.05
 
 
 class Bands:
@@ -35,13 +37,13 @@ class Bands:
     def _estimated_noise(self) -> float:
         """The length of the Riesz pair of white noise has a Rayleigh distribution.
 
-        Its median is taken in the corner of the spectrum, where an image has least of its own.
+        Its lower quartile is taken in the corner of the spectrum, where an image has least of its own.
         """
         corner = np.outer(*(np.sin(frequencies(n) / 2) ** 4 for n in self.w.shape))
         if not corner.any():
             return 0.0
         signal = signal_of(self.spectrum * corner, self.w)
-        parameter = np.median(np.hypot(signal.riesz_x, signal.riesz_y)) / _RAYLEIGH_MEDIAN
+        parameter = np.quantile(np.hypot(signal.riesz_x, signal.riesz_y), 0.25) / _RAYLEIGH_QUARTILE
         return float(parameter / np.sqrt(np.mean(corner**2) / 2))
 
     def _band(self, sigma: float) -> tuple[MonogenicSignal, float]:
@@ -63,7 +65,7 @@ class Bands:
             following = coarser.amplitude
             chosen = undecided & (amplitude >= max(least, floor))
             if not onset:
-                chosen &= (amplitude >= highest) & (amplitude >= following)
+                chosen &= (amplitude >= highest) & (amplitude * _LEVELLED >= following)
             yield chosen, signal
             undecided &= ~chosen
             np.maximum(highest, amplitude, out=highest)
