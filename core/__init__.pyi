@@ -1,3 +1,4 @@
+from .affine.derivatives import directional_derivative as directional_derivative
 from .errors import InputError as InputError
 from .files.points_reading import load_points as load_points
 from .files.points_writing import save_points as save_points

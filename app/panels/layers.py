@@ -16,7 +16,14 @@ from scalescope.app.work.document import Document
 from scalescope.core.parameters import specs
 from scalescope.viz.content.plan import LayerSlot
 from scalescope.viz.content.shapes import Content, Marks
-from scalescope.viz.scene.layers import DETECTOR_LAYERS, EXTRA_LAYERS, STANDARD_LAYERS, Layer, PointsLayer
+from scalescope.viz.scene.layers import (
+    DETECTOR_LAYERS,
+    EXTRA_LAYERS,
+    METHOD_LAYERS,
+    STANDARD_LAYERS,
+    Layer,
+    PointsLayer,
+)
 
 _BEHIND = "The surfaces that meet in these points, or the response of which they are the extrema."
 
@@ -104,16 +111,19 @@ class LayersPanel(Panel):
     def _list_layers(self) -> None:
         menu, present = self.add.menu(), {layer.name for layer in self.document.space.layers}
         menu.clear()
-        for group in (
-            DETECTOR_LAYERS.values(),
-            EXTRA_LAYERS.values(),
-            [one for one in STANDARD_LAYERS.values() if one.name not in present],
+        for submenu in menu.findChildren(QMenu):
+            submenu.deleteLater()
+        for place, group in (
+            (menu.addMenu("Interest points"), DETECTOR_LAYERS.values()),
+            (menu.addMenu("Depth and monogenic"), METHOD_LAYERS.values()),
+            (menu, EXTRA_LAYERS.values()),
+            (menu, [one for one in STANDARD_LAYERS.values() if one.name not in present]),
         ):
+            place.addSeparator()
             for layer in group:
-                menu.addAction(layer.name).triggered.connect(
+                place.addAction(layer.name).triggered.connect(
                     lambda checked=False, layer=layer: self.add_layer(layer)
                 )
-            menu.addSeparator()
 
     def add_layer(self, layer: Layer) -> None:
         self.document.edit_layers(lambda layers: (*layers, replace(layer, visible=True)))

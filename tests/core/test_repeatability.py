@@ -118,7 +118,7 @@ def test_the_command(tmp_path, monkeypatch, capsys):
         assert main(words + more) == 0
         assert json.loads(capsys.readouterr().out) == {"repeatability": 1, "matches": 50, "points": [50, 50]}
     with PIL.Image.open("m.png") as picture:
-        red, _, blue = np.asarray(picture, int).T
+        red, _, blue = np.asarray(picture.convert("RGB"), int).T
     assert (red - blue > 100).sum() > 1000  # the matches are yellow
     assert main([*words, "-o", "a.png"]) == 1
     assert "is also an input" in capsys.readouterr().err

@@ -13,7 +13,7 @@ from scalescope.core.images.source import Source
 from scalescope.viz import render, session_spaces
 from scalescope.viz.scene.camera import Camera
 from scalescope.viz.scene.compare import varied
-from scalescope.viz.scene.layers import EXTRA_LAYERS, LAYER_KINDS
+from scalescope.viz.scene.layers import EXTRA_LAYERS, LAYER_KINDS, METHOD_LAYERS
 from scalescope.viz.scene.model import Filter, Selection, View
 from scalescope.viz.scene.opening import with_point_files
 from scalescope.viz.scene.session import load_session, save_session
@@ -23,7 +23,11 @@ VERSION_1 = Path(__file__).parents[1] / "data" / "session-v1.scalescope"
 
 def full_scene():
     scene = scene_of(pair(), sigma_max=8)
-    space = replace(scene.spaces[0], name="=ß <b>", layers=(*scene.spaces[0].layers, *EXTRA_LAYERS.values()))
+    space = replace(
+        scene.spaces[0],
+        name="=ß <b>",
+        layers=(*scene.spaces[0].layers, *EXTRA_LAYERS.values(), *METHOD_LAYERS.values()),
+    )
     space = with_point_files(space, [Source("mine.csv", b"x,y,sigma\n1,2,3\n")])
     return replace(
         varied(scene.with_space(0, space), 0, "alpha", (1, 0.75)),

@@ -4,8 +4,10 @@ from collections.abc import Hashable
 from dataclasses import dataclass
 from typing import Any
 
+from scalescope.core.monogenic.settings import Denoising
+from scalescope.core.parameters import specs
 from scalescope.core.work import Progress, silent
-from scalescope.viz.content import levels, points, selection, spaces, structure
+from scalescope.viz.content import levels, points, reliefs, selection, spaces, structure
 from scalescope.viz.content.needs import Need, Results
 from scalescope.viz.scene import layers
 from scalescope.viz.scene.model import Scene
@@ -65,6 +67,14 @@ def layer_needs(scene: Scene, index: int, layer: layers.Layer) -> tuple[Need[Any
             return (levels.expression_slice(space, layer.expression, scene.sigma),)
         case layers.SliceLayer():
             return (spaces.slice_at(space, scene.sigma, layer.full_contrast),)
+        case layers.DepthSurfaceLayer():
+            return (reliefs.draped(reliefs.depth_mesh(space), spaces.slice_at(space, scene.sigma, False)),)
+        case layers.ScaleIndexLayer():
+            return (
+                reliefs.scale_index(
+                    space, Denoising(**{name: getattr(layer, name) for name in specs(Denoising)})
+                ),
+            )
         case layers.VolumeLayer():
             return (levels.cloud(space, layer.expression),)
         case layers.SurfaceLayer():

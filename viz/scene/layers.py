@@ -6,6 +6,7 @@ from typing import Any
 
 from scalescope.core.images.source import Source
 from scalescope.core.levels.expression import HELP, Expression
+from scalescope.core.monogenic.settings import Denoising
 from scalescope.core.parameters import Parameters, parameter
 from scalescope.core.points.detectors import DETECTORS
 from scalescope.core.space.settings import LARGEST_SIGMA
@@ -201,6 +202,16 @@ class HierarchyLayer(ColouredLayer):
     size: float = _size(1.5, "Width", 10)
 
 
+@dataclass(frozen=True, kw_only=True)
+class DepthSurfaceLayer(MappedLayer):
+    """The slice at the scene's current scale, on the surface that the depth map describes."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class ScaleIndexLayer(Denoising, MappedLayer):
+    """The scale that denoising takes at each pixel, with the denoised image on it."""
+
+
 # By their names in session files.
 LAYER_KINDS: dict[str, type[Layer]] = {
     "image": ImageLayer,
@@ -214,6 +225,8 @@ LAYER_KINDS: dict[str, type[Layer]] = {
     "meeting-points": MeetingPointsLayer,
     "ellipsoids": EllipsoidsLayer,
     "hierarchy": HierarchyLayer,
+    "depth-surface": DepthSurfaceLayer,
+    "scale-index": ScaleIndexLayer,
 }
 
 
@@ -242,6 +255,14 @@ EXTRA_LAYERS: dict[str, Layer] = {
     "meeting-points": MeetingPointsLayer(name="Points of three surfaces"),
     "ellipsoids": EllipsoidsLayer(name="Stability ellipsoids"),
     "hierarchy": HierarchyLayer(name="Hierarchy links"),
+}
+METHOD_LAYERS: dict[str, Layer] = {
+    "depth-surface": DepthSurfaceLayer(name="Textured surface"),
+    "scale-index": ScaleIndexLayer(name="Denoising scale"),
+} | {
+    f"{name}-{shape}": kind(name=f"{name.capitalize()} {shape}", expression=name, colour_map=colours)
+    for shape, kind in (("slice", SliceLayer), ("volume", VolumeLayer))
+    for name, colours in (("amplitude", "magma"), ("phase", "twilight"), ("orientation", "hsv"))
 }
 
 

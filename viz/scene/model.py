@@ -16,8 +16,10 @@ from scalescope.viz.scene.camera import Camera
 from scalescope.viz.scene.layers import (
     DETECTOR_LAYERS,
     EXTRA_LAYERS,
+    METHOD_LAYERS,
     PATH_TYPES,
     STANDARD_LAYERS,
+    DepthSurfaceLayer,
     Layer,
     PointFileLayer,
     PointsLayer,
@@ -27,7 +29,10 @@ from scalescope.viz.scene.layers import (
 
 T = TypeVar("T")
 _SHOWN = (
-    STANDARD_LAYERS | DETECTOR_LAYERS | {name: EXTRA_LAYERS[name] for name in ("ellipsoids", "hierarchy")}
+    STANDARD_LAYERS
+    | DETECTOR_LAYERS
+    | METHOD_LAYERS
+    | {name: EXTRA_LAYERS[name] for name in ("ellipsoids", "hierarchy")}
 )
 _ALIASES = {
     "surfaces": ("ux", "uy"),
@@ -163,7 +168,7 @@ class Space:
     def with_slice(self) -> "Space":
         """With a slice that is visible."""
         slices = [n for n, layer in enumerate(self.layers) if isinstance(layer, SliceLayer)]
-        if any(self.layers[n].visible for n in slices):
+        if any(one.visible and isinstance(one, SliceLayer | DepthSurfaceLayer) for one in self.layers):
             return self
         if slices:
             return self.with_layer(slices[0], visible=True)

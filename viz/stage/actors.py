@@ -155,7 +155,7 @@ class DrawnCloud(Drawn):
         self._grid.SetSpacing(*(high - low) / (np.array(self._grid.dimensions) - 1))
         colours, opacities = vtkColorTransferFunction(), vtkPiecewiseFunction()
         for level in range(0, 256, 5):
-            weight = {"signed": abs(level / 127.5 - 1), "rising": level / 255, "cyclic": 1}[
+            weight = {"signed": abs(level / 127.5 - 1), "rising": level / 255, "cyclic": 0.4}[
                 self.content.scale
             ]
             colours.AddRGBPoint(

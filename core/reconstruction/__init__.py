@@ -1,0 +1,1 @@
+"""Images from their points, and editing by points."""
