@@ -113,23 +113,39 @@ def monogenic_signal(space: ScaleSpace, sigma: float, *, band_pass: bool = True)
     return in_units(space, unit.even, unit.riesz_x, unit.riesz_y, offset=0 if band_pass else space._offset)
 
 
-def _waves(space: ScaleSpace, sigma: float, at: Floats, samples: int) -> tuple[Floats, Floats]:
-    """[place, frequency]: the cosines along an axis that are left at this scale, and their derivatives."""
-    w, step = frequencies(samples), space._frame.step
-    left = np.flatnonzero(space._family_at(sigma).transfer(sigma, w / step) > _NEGLIGIBLE)
-    w = w[: left.max(initial=1) + 1]
-    angles = np.outer((at + 0.5) / step, w)
-    return np.cos(angles) * np.where(w > 0, 2, 1), np.sin(angles) * (-2 * w)
+class _Axis:
+    """Sums the cosines that are left at a scale, at evenly spaced places.
+
+    Matrix products would do, but their threads stall when levels are sampled in parallel.
+    """
+
+    def __init__(self, space: ScaleSpace, sigma: float, at: Floats, samples: int) -> None:
+        from scipy.signal import CZT  # late, since it is slow to import
+
+        w, step = frequencies(samples), space._frame.step
+        left = np.flatnonzero(space._family_at(sigma).transfer(sigma, w / step) > _NEGLIGIBLE)
+        self.w = w[: left.max(initial=1) + 1]
+        angles = np.pi / samples * (at + 0.5) / step
+        spacing = np.diff(angles).mean() if len(at) > 1 else 0.0
+        self._chirp = CZT(len(self.w), len(at), np.exp(1j * spacing), np.exp(-1j * angles[0]))
+
+    def values(self, spectrum: Floats) -> Floats:
+        """Along the last axis, which comes first in the result."""
+        return np.transpose(2 * self._chirp(spectrum).real - spectrum[:, :1])
+
+    def slopes(self, spectrum: Floats) -> Floats:
+        return np.transpose(-2 * self._chirp(spectrum * self.w).imag)
 
 
 def signal_on_grid(space: ScaleSpace, sigma: float, x: Floats, y: Floats) -> MonogenicSignal:
-    """[y, x] of the band-pass signal, at places that count from the frame's first pixel."""
-    (down, d_down), (across, d_across) = (
-        _waves(space, sigma, at, samples) for at, samples in zip((y, x), space.shape, strict=True)
-    )
-    kept = down.shape[1], across.shape[1]
+    """[y, x] of the band-pass signal, at evenly spaced places that count from the frame's first pixel."""
+    down, across = (_Axis(space, sigma, at, samples) for at, samples in zip((y, x), space.shape, strict=True))
+    kept = len(down.w), len(across.w)
     spectrum = _band(space, sigma, *kept)
     potential = _potential(spectrum, radial_frequencies(space.shape, *kept))
     return in_units(
-        space, down @ spectrum @ across.T, down @ potential @ d_across.T, d_down @ potential @ across.T
+        space,
+        down.values(across.values(spectrum)),
+        down.values(across.slopes(potential)),
+        down.slopes(across.values(potential)),
     )
