@@ -15,6 +15,8 @@ from scalescope.core.work import Progress, silent
 # A step is this part of the time gone by. Splitting errs by the step itself, so coarse scales take less.
 _LARGEST_SHARE, _SMALLEST_SHARE = 1 / 24, 1 / 128
 _STEP_A_SIGMA = 0.4
+_LONG = 64.0  # the step that is three quarters implicit
+_HUGE = 2000.0  # longer steps are taken by the scheme that cannot overshoot
 _BAND = 8  # rows that are solved together, which hides the wait for each one's divisions
 
 
@@ -60,21 +62,32 @@ def _solve(before: Floats, after: Floats, h: float, given: Floats, out: Floats, 
 
 
 @kernel
-def _alternate(links: Links, tau: float, u: Floats, half: Floats, ratios: Floats) -> None:
-    """One step of Peaceman and Rachford, in place: implicit along rows, then along columns."""
-    (rows, columns), h = u.shape, tau / 2
+def _backward(links: Links, h: float, u: Floats, work: Floats) -> None:
+    """Divide by (I - h Ax) (I - h Ay), in place. This averages with positive weights, for any h."""
+    half, ratios = work[0], work[1]
+    for i in range(0, len(u), _BAND):
+        k = min(i + _BAND, len(u))
+        _solve(links.left[i:k].T, links.right[i:k].T, h, u[i:k].T, half[i:k].T, ratios[: k - i].T)
+    _solve(links.up, links.down, h, half, u, ratios)
+
+
+@kernel
+def _alternate(links: Links, tau: float, theta: float, u: Floats, work: Floats) -> None:
+    """One step of Douglas's scheme, in place: (I - theta tau Ax) (I - theta tau Ay) change = tau A u."""
+    (rows, columns), h = u.shape, theta * tau
+    change = work[2]
     for i in range(rows):
         above, below = max(i - 1, 0), min(i + 1, rows - 1)
         for j in range(columns):
-            flow = links.up[i, j] * (u[above, j] - u[i, j]) + links.down[i, j] * (u[below, j] - u[i, j])
-            half[i, j] = u[i, j] + h * flow
-    for i in range(0, rows, _BAND):
-        end = min(i + _BAND, rows)
-        _solve(links.left[i:end].T, links.right[i:end].T, h, half[i:end].T, u[i:end].T, ratios[: end - i].T)
-        for k in range(i, end):
-            for j in range(columns):
-                half[k, j] = 2 * u[k, j] - half[k, j]
-    _solve(links.up, links.down, h, half, u, ratios)
+            here, left, right = u[i, j], u[i, max(j - 1, 0)], u[i, min(j + 1, columns - 1)]
+            down = links.up[i, j] * (u[above, j] - here) + links.down[i, j] * (u[below, j] - here)
+            change[i, j] = tau * (
+                down + links.left[i, j] * (left - here) + links.right[i, j] * (right - here)
+            )
+    _backward(links, h, change, work)
+    for i in range(rows):
+        for j in range(columns):
+            u[i, j] += change[i, j]
 
 
 class Diffusion:
@@ -101,12 +114,17 @@ class Diffusion:
     def implicit(self, level: Floats, start: float, end: float, progress: Progress = silent) -> Floats:
         """Steps grow with time, so each detail has faded before they are too long to follow it."""
         u, t = np.array(level, float, order="C"), start
-        half, ratios = np.empty_like(u), np.empty_like(u)
+        work = np.empty((3, *u.shape))
         while t < end:
             progress((t - start) / (end - start))
             tau = min(_LARGEST_SHARE * t, max(_STEP_A_SIGMA * math.sqrt(t), _SMALLEST_SHARE * t))
             count = math.ceil((end - t) / max(tau, self.step_limit / 4))
-            _alternate(self._links, (end - t) / count, u, half, ratios)
-            t = end if count == 1 else t + (end - t) / count
+            tau = (end - t) / count
+            if tau > _HUGE:
+                _backward(self._links, tau, u, work)
+            else:
+                # Theta = 1/2 is of second order, but unstable for long steps among ragged outlines.
+                _alternate(self._links, tau, 1 - 0.5 / (1 + tau / _LONG), u, work)
+            t = end if count == 1 else t + tau
         # No linear scheme of second order keeps the extremum principle by itself.
         return np.clip(u, level.min(), level.max(), out=u)

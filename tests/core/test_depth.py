@@ -14,6 +14,7 @@ from scalescope.core.depth.family import Softened
 from scalescope.core.depth.surface import depth_family_of, prepare_levels, surface_points
 from scalescope.core.samples import MOTORCYCLE, sample
 from scalescope.core.space.family import cosine_spectrum
+from scalescope.core.space.recipe import recipe_with
 from scalescope.core.work import in_parallel
 
 PHOTO = photograph("camera", (48, 64))
@@ -186,6 +187,19 @@ def test_the_motorcycle_has_its_calibrated_depth():
     depth = 994.978 * 0.193001 / (stereo_motorcycle()[2] + 31.086)
     ratio = surface_points(sample(MOTORCYCLE).build())[..., 2][depth > 0] / depth[depth > 0]
     assert np.quantile(ratio, [0.01, 0.99]) == pytest.approx(994.978 / np.median(depth[depth > 0]), rel=0.005)
+
+
+def test_long_steps_are_stable_among_ragged_outlines():
+    space = recipe_with(sample(MOTORCYCLE), {"crop": "525,215,32,32"}).build()
+    up, down, left, right = (rate.astype(float).ravel() for rate in depth_family_of(space)._diffusion._links)
+    rates = [up[32:], down[:-32], left[1:], right[:-1], -(up + down + left + right)]
+    matrix = sum(map(np.diag, rates, [-32, 32, -1, 1, 0]))
+    power, exact = linalg.expm(150**2 * matrix), space.slice(0).ravel()
+    for n in range(1, 401):
+        exact = power @ exact
+        if n in (1, 4, 400):
+            error = np.abs(space.slice(150 * np.sqrt(n)).ravel() - exact).max()
+            assert error < (5e-3 if n < 400 else 0.05)  # above sigma 500, steps are bounded but rough
 
 
 @pytest.mark.parametrize("number", [1, 2])
