@@ -13,7 +13,7 @@ from scalescope.core.selection.relaxation import Constraint, random_vectors, sol
 from scalescope.core.selection.spacing import least_distance, spaced, widest_distance
 from scalescope.core.work import Progress, part, silent
 
-_HYPERPLANES = 100
+_HYPERPLANES, _MENDED = 100, 10
 _BISECTIONS = 5
 _BYTES_A_PAIR = 48
 
@@ -49,6 +49,21 @@ def _first_allowed(order: Integers, forbidden: Mask, count: int) -> Mask:
     return member
 
 
+def _grown(member: Mask, forbidden: Mask, count: int) -> Mask:
+    """Towards `count`, by giving up one member at a time for two outsiders that only it keeps out."""
+    member, blockers, grew = member.copy(), forbidden[member].sum(axis=0), True
+    while grew:
+        grew = False
+        for row in np.flatnonzero(member):
+            if member.sum() == count:
+                return member
+            near = np.flatnonzero(forbidden[row] & (blockers == 1))
+            if len(pairs := np.argwhere(np.triu(~forbidden[np.ix_(near, near)], 1))):
+                member[row], member[near[pairs[0]]], grew = False, True, True
+                blockers = forbidden[member].sum(axis=0)
+    return member
+
+
 def _signs(member: Mask) -> Floats:
     return np.r_[2.0 * member - 1, 1]
 
@@ -56,13 +71,16 @@ def _signs(member: Mask) -> Floats:
 def rounded(vectors: Floats, forbidden: Mask, count: int) -> list[Mask]:
     """Sets from random hyperplanes, each shifted until `count` points with no forbidden pair lie beyond it.
 
-    The normals lean ever less towards the last vector, which stands for membership.
+    The normals lean ever less towards the last vector, which stands for membership. The rows' own order is
+    tried too, so that any radius which `spaced` reaches gives a set.
     """
     normals = np.random.default_rng(0).normal(size=(_HYPERPLANES, vectors.shape[1]))
     normals *= np.where(normals @ vectors[-1] < 0, -1, 1)[:, None]
     lean = np.linspace(1, 0, _HYPERPLANES)[:, None]
     heights = (lean * vectors[-1] + (1 - lean) * normals) @ vectors[:-1].T
-    sets = (_first_allowed(order, forbidden, count) for order in np.argsort(-heights, kind="stable"))
+    orders = [*np.argsort(-heights, kind="stable"), np.arange(len(forbidden))]
+    sets = sorted((_first_allowed(order, forbidden, count) for order in orders), key=lambda s: -s.sum())
+    sets[:_MENDED] = [_grown(member, forbidden, count) for member in sets[:_MENDED]]
     return [member for member in sets if member.sum() == count]
 
 
@@ -103,10 +121,7 @@ def canonical_set(
         nonlocal vectors
         forbidden = distances <= radius
         vectors = solve(cost, constraints_of(forbidden, count), vectors, progress=part(progress, 0, 0.9))
-        # Taking the rows in order may succeed where no hyperplane does.
-        plain = _first_allowed(np.arange(len(places)), forbidden, count)
-        sets = rounded(vectors, forbidden, count) + [plain] * int(plain.sum() == count)
-        if not sets:
+        if not (sets := rounded(vectors, forbidden, count)):
             return None
         best = min(sets, key=lambda member: float(_signs(member) @ cost @ _signs(member)))
         return np.flatnonzero(exchanged(best, cost, forbidden, progress=part(progress, 0.9, 1)))

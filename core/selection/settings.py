@@ -12,7 +12,7 @@ TABLE_NAMES = ("priors", "types", "selections")
 class Choosing(Parameters):
     choose: str = parameter(
         "strongest", "choice", "Choose",
-        "By TV norm; the same with a minimum distance; a canonical set; or by how much each lowers the error.",
+        "By TV norm; the same with a minimum distance; a canonical set; or by how much the error falls.",
         choices=METHODS,
     )  # fmt: skip
     distance: float | None = parameter(
