@@ -1,4 +1,5 @@
 from .affine.derivatives import directional_derivative as directional_derivative
+from .depth.surface import surface_points as surface_points
 from .errors import InputError as InputError
 from .files.points_reading import load_points as load_points
 from .files.points_writing import save_points as save_points
@@ -6,6 +7,9 @@ from .images.reading import describe_image as describe_image
 from .images.reading import load_image as load_image
 from .levels.meeting import LevelSet as LevelSet
 from .levels.meeting import find_level_set as find_level_set
+from .monogenic.denoising import denoise as denoise
+from .monogenic.signal import monogenic_signal as monogenic_signal
+from .monogenic.sparse import sparse_signal as sparse_signal
 from .paths.hierarchy import Hierarchy as Hierarchy
 from .paths.hierarchy import build_hierarchy as build_hierarchy
 from .paths.model import Path as Path
@@ -18,6 +22,9 @@ from .points.repeatability import repeatability as repeatability
 from .points.stability import top_point_covariance as top_point_covariance
 from .polynomial.basis import PolynomialBasis as PolynomialBasis
 from .polynomial.basis import polynomial_basis as polynomial_basis
+from .quality.measures import compare_images as compare_images
+from .reconstruction.solving import reconstruct as reconstruct
+from .selection.choosing import choose_points as choose_points
 from .space.scale_space import ScaleSpace as ScaleSpace
 from .volumes.reading import load_volume as load_volume
 from .volumes.writing import save_volume as save_volume

@@ -21,7 +21,4 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> None:
     format = inputs.output_format(arguments, IMAGE_FORMATS)
     _, image, space = inputs.read_input(arguments)
-    low, high = float(image.pixels.min()), float(image.pixels.max())
-    faint = image.full_scale == 1 and 0 < high - low < 0.01  # floats that would all come out alike
-    span = (0.0, 1.0) if low >= 0 and high <= 1 and not faint else (low, high)
-    write_image(arguments.output, space.slice(arguments.sigma), format, span, image.bits)
+    write_image(arguments.output, space.slice(arguments.sigma), format, image.span, image.bits)

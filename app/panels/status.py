@@ -12,7 +12,7 @@ from scalescope.app.work.jobs import Job, Jobs
 from scalescope.viz.content.plan import LayerSlot
 from scalescope.viz.content.shapes import Marks
 
-_PROPER = ("Laplacian", "Hessian", "Harris", "Spectral")
+_PROPER = ("Laplacian", "Hessian", "Harris", "Spectral", "DoG")
 
 
 class Status(QStatusBar):

@@ -7,7 +7,7 @@ import numpy as np
 from scipy import ndimage
 
 from scalescope.core.arrays import Floats, Mask
-from scalescope.core.depth.surface import depth_family_of, prepare_levels
+from scalescope.core.depth.surface import depth_family_of
 from scalescope.core.points.model import Points, strongest_first
 from scalescope.core.space.scale_space import ScaleSpace
 from scalescope.core.work import Progress, part, silent
@@ -68,7 +68,7 @@ def dog_points(space: ScaleSpace, progress: Progress = silent) -> Points:
     >>> print(point.kind, point.x.round(1), point.y.round(1), point.sigma.round(1))
     ['bright'] [30.] [20.] [4.]
     """
-    prepare_levels(space, part(progress, 0, 0.4))
+    space._family.prepare(part(progress, 0, 0.4))
     count = math.ceil(math.log(space.sigma_max / space.sigma_min, _RATIO) - 1e-9) + 1
     sigmas = space.sigma_min * _RATIO ** (np.arange(count + 3) - 1.5)
     differences = (finer - coarser for finer, coarser in itertools.pairwise(map(space.slice, sigmas)))

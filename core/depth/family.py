@@ -123,4 +123,4 @@ class Softened(Family):
 
 
 def depth_family(image: Floats, settings: SpaceSettings, frame: Frame) -> Family:
-    return DepthFamily(image, DepthMap(settings, frame), settings, frame)
+    return Softened(DepthFamily(image, DepthMap(settings, frame), settings, frame))

@@ -6,7 +6,6 @@ from scalescope.core.arrays import Floats
 from scalescope.core.depth.family import DepthFamily, Softened
 from scalescope.core.space.family import Reduced
 from scalescope.core.space.scale_space import ScaleSpace
-from scalescope.core.work import Progress, silent
 
 
 def depth_family_of(space: ScaleSpace) -> DepthFamily | None:
@@ -16,12 +15,6 @@ def depth_family_of(space: ScaleSpace) -> DepthFamily | None:
     while isinstance(family, Reduced | Softened):
         family = family._family
     return family if isinstance(family, DepthFamily) else None
-
-
-def prepare_levels(space: ScaleSpace, progress: Progress = silent) -> None:
-    """`DepthFamily.prepare`, for any space: other families have nothing to prepare."""
-    if family := depth_family_of(space):
-        family.prepare(progress)
 
 
 def surface_points(space: ScaleSpace) -> Floats | None:

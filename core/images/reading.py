@@ -40,6 +40,13 @@ class Image:
     channels: tuple[str, ...] = ()  # those that can be chosen, the default first; none for plain grey
     full_scale: float = 1.0  # what the stored values were divided by
 
+    @property
+    def span(self) -> tuple[float, float]:
+        """The values that pictures made from it write as black and white."""
+        low, high = float(self.pixels.min()), float(self.pixels.max())
+        faint = self.full_scale == 1 and 0 < high - low < 0.01  # floats that would all come out alike
+        return (0.0, 1.0) if low >= 0 and high <= 1 and not faint else (low, high)
+
 
 def read_image(source: Source, options: ImageOptions = _DEFAULTS, *, keep_holes: bool = False) -> Image:
     """NaN and infinite pixels are filled if the options say so, or else raise `HasHoles` unless kept."""

@@ -56,7 +56,7 @@ def preview(space: ScaleSpace, sigma: float, longest: int) -> Floats:
     if shrink <= 1:
         return space.slice(sigma)
     rows, columns = (max(1, round(n / shrink)) for n in space.shape)
-    values = space._family.series(sigma, rows, columns).sampled((rows, columns))
+    values = space._family_at(sigma).series(sigma, rows, columns).sampled((rows, columns))
     return values * space._gain + space._offset
 
 

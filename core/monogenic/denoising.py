@@ -102,11 +102,7 @@ def denoise(image: ArrayLike, *, progress: Progress = silent, **settings: Any) -
 
 
 def write_denoised(path: Path, denoised: Denoised, format: str, original: Image) -> None:
-    """Pictures keep the original's black and white, as those of `blur` do."""
-    low, high = float(original.pixels.min()), float(original.pixels.max())
-    faint = original.full_scale == 1 and 0 < high - low < 0.01  # floats that would all come out alike
-    span = (0.0, 1.0) if low >= 0 and high <= 1 and not faint else (low, high)
-    write_image(path, denoised.image, format, span, original.bits)
+    write_image(path, denoised.image, format, original.span, original.bits)
 
 
 def write_index(path: Path, denoised: Denoised, format: str) -> None:

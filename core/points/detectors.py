@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
+from scalescope.core.depth.dog import dog_points
 from scalescope.core.paths.tracing import structure_of
 from scalescope.core.points import responses as r
 from scalescope.core.points.maxima import Maxima
@@ -50,4 +51,5 @@ DETECTORS: dict[str, Detector] = {
     ),
     "harris-laplace": Detector(Maxima("harris-laplace", r.HARRIS, r.LAPLACIAN), response="harris"),
     "spectral-sift": Detector(spectral_sift, response="sigma^2 * laplacian"),
+    "dog": Detector(dog_points, response="sigma^2 * laplacian"),
 }

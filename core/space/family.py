@@ -7,7 +7,7 @@ import numpy as np
 from scipy import fft
 
 from scalescope.core.arrays import Floats
-from scalescope.core.work import cores
+from scalescope.core.work import Progress, cores
 
 
 def frequencies(pixels: int) -> Floats:
@@ -75,6 +75,13 @@ class Family(ABC):
     def transfer(self, sigma: float, w: Floats) -> Floats:
         """How much of radial frequency w is left at this scale, at most. It sets the grids' spacing."""
 
+    def prepare(self, progress: Progress) -> None:  # noqa: B027
+        """Do any long work that all levels share."""
+
+    def sharp(self) -> "Family":
+        """The family that slices come from: this one, unless it is softened for use between samples."""
+        return self
+
     def series(self, sigma: float, rows: int, columns: int) -> Series:
         """The lowest rows x columns of the whole level."""
         return Series(self.spectrum(sigma, rows, columns))
@@ -90,6 +97,9 @@ class Derived(Family):
 
     def __init__(self, family: Family) -> None:
         self._family, self.oblique, self.elongation = family, family.oblique, family.elongation
+
+    def prepare(self, progress: Progress) -> None:
+        self._family.prepare(progress)
 
     @abstractmethod
     def series(self, sigma: float, rows: int, columns: int) -> Series: ...
@@ -110,6 +120,9 @@ class Reduced(Derived):
 
     def transfer(self, sigma: float, w: Floats) -> Floats:
         return self._family.transfer(sigma / self._factor, w * self._factor)
+
+    def sharp(self) -> Family:
+        return Reduced(self._family.sharp(), self._factor)
 
     def gains(self, sigma: float, wy: Floats, wx: Floats) -> Series:
         return self._family.gains(sigma / self._factor, wy * self._factor, wx * self._factor)

@@ -123,6 +123,9 @@ class Octaves:
             last = min(len(field.grids) - 1, math.floor((math.log(high) + reach - field.bottom) / OCTAVE))
             missing = [n for n in range(last, first - 1, -1) if n not in self._filled]
             work = np.cumsum([0, *(field.grids[n, 1] * field.grids[n, 2] for n in missing)])
+            if missing:
+                self._family.prepare(part(progress, 0, 0.1))
+                progress = part(progress, 0.1, 1)
             require_memory(_BYTES_A_CELL * work[-1])
             if not len(field.coefficients):
                 # Untouched pages take no memory, so octaves that are never filled cost nothing.

@@ -190,7 +190,7 @@ class ScaleSpace:
         """A polynomial holds on its range only. Beyond it, the level is the one that it stands for."""
         inside = self.sigma_min * (1 - 1e-6) <= sigma <= self.sigma_max * (1 + 1e-6)
         if inside or self._settings.family != "polynomial":
-            return self._family
+            return self._family.sharp()
         return Reduced(
             family_for(self._image, self._settings.for_family("alpha"), self._frame), self._frame.step
         )

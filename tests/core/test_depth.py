@@ -9,9 +9,9 @@ from hypothesis import strategies as st
 from patterns import photograph
 from scipy import linalg, ndimage, special
 
-from scalescope.core import InputError, ScaleSpace, load_image
+from scalescope.core import InputError, ScaleSpace, find_points, load_image
 from scalescope.core.depth.family import Softened
-from scalescope.core.depth.surface import depth_family_of, prepare_levels, surface_points
+from scalescope.core.depth.surface import depth_family_of, surface_points
 from scalescope.core.samples import MOTORCYCLE, sample
 from scalescope.core.space.family import cosine_spectrum
 from scalescope.core.space.recipe import recipe_with
@@ -163,9 +163,9 @@ def test_levels_survive_cancelling_and_threads():
             raise InterruptedError
 
     with pytest.raises(InterruptedError):
-        prepare_levels(space, cancel)
+        space._family.prepare(cancel)
     assert np.array_equal(in_parallel(space.slice, sigmas), [guided(PHOTO, HILLS).slice(s) for s in sigmas])
-    prepare_levels(space, seen.append)
+    space._family.prepare(seen.append)
     count = len(depth_family_of(space)._levels)
     space.derivative(5, 5, [space.sigma_min, space.sigma_max])
     assert seen == sorted(seen) and len(depth_family_of(space)._levels) == count
@@ -212,3 +212,8 @@ def test_real_depth_keeps_the_desks_edge(shared, number):
     level = space.slice(16)
     assert np.abs(np.diff(level, axis=0)).max(axis=0).min() > 0.3  # the edge crosses every column
     assert np.abs(np.diff(level[:20], axis=0)).max() < 0.01  # while the desk's top is smooth
+
+
+def test_a_step_makes_no_top_points_by_ringing():
+    image = 0.6 * DISC + 0.2 * np.exp(-((X - 29) ** 2 + (Y - 21) ** 2) / 100) + X / 1000
+    assert not len(find_points(guided(image, 2.0 - DISC, sigma_min=1.5)))

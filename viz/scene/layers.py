@@ -269,7 +269,7 @@ METHOD_LAYERS: dict[str, Layer] = {
 def type_name(type: str) -> str:
     """What the window calls one point of a type."""
     name = type.replace("-", " ").replace("scale space", "scale-space").capitalize()
-    return name.replace(" laplace", "–Laplace").replace("sift", "SIFT")
+    return name.replace(" laplace", "–Laplace").replace("sift", "SIFT").replace("Dog", "DoG")
 
 
 def plural_name(type: str) -> str:

@@ -1,0 +1,42 @@
+"""The windows under Methods."""
+
+import numpy as np
+import pytest
+from patterns import photograph
+from pictures import scene_of
+
+from scalescope.app.window.study import StudyWindow
+from scalescope.viz.studies.catalogue import STUDIES
+
+PHOTO = photograph("camera", (64, 80))
+
+
+def opened(app, title):
+    app.choose(f"{title}…")
+    app.settle()
+    return app.dialog(StudyWindow)
+
+
+@pytest.mark.parametrize(
+    "title",
+    [title for group in STUDIES for title in group if title not in ("Repeatability", "Matching with depth")],
+)
+def test_a_study_draws_and_saves(start, tmp_path, title):
+    app = start(scene_of(PHOTO, show=["image"]))
+    study = opened(app, title)
+    assert study.sheet.picture().std() > 10, study.summary.text()
+    study.save_button.click()
+    app.give_file(tmp_path / "figure.pdf", len(study.sheet.data) + 1)
+    assert (tmp_path / "figure.pdf").read_bytes().startswith(b"%PDF")
+
+
+def test_repeatability_asks_for_its_files_and_scores_a_transposed_view(start, tmp_path):
+    np.save(tmp_path / "other.npy", PHOTO.T)
+    (tmp_path / "H").write_text("0 1 0\n1 0 0\n0 0 1\n")
+    app = start(scene_of(PHOTO, show=["image"]))
+    study = opened(app, "Repeatability")
+    assert study.sheet is None and "other view" in study.summary.text()
+    for name, file in (("other", "other.npy"), ("homography", "H")):
+        study.form.controls[name].button.click()
+        app.give_file(tmp_path / file)
+    assert "Repeatability 1.000" in study.summary.text()
