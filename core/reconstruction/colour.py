@@ -17,6 +17,10 @@ def colour_spaces(recipe: Recipe) -> Mapping[str, ScaleSpace] | None:
     return {name: recipe_with(recipe, {"channel": name}).build() for name in CHANNELS}
 
 
+def has_colour(points: Points) -> bool:
+    return all(any(f"{channel}_{name}" in points.columns for name in JET.values()) for channel in CHANNELS)
+
+
 def with_colour_jets(points: Points, spaces: Mapping[str, ScaleSpace]) -> Points:
     """With the columns `red_u`, `red_ux`, ... `blue_uyyyy`, and the parameters `red_mean`, ..."""
     columns, parameters = dict(points.columns), dict(points.parameters)

@@ -24,7 +24,7 @@ _SCALES = 1e-3, 1e6  # beyond which a filter no longer changes
 
 @functools.lru_cache(maxsize=64)
 def _skeleton(count: int) -> tuple[Integers, Floats]:
-    """A few of `count` frequencies, and the weights [few, count] that interpolate any blur's gains from them."""
+    """A few of `count` frequencies, and weights [few, count] that interpolate a blur's gains from them."""
     k = np.arange(count) / count
     gaussians = np.exp(-np.minimum(np.outer(np.geomspace(0.01, 40 * count**2, 300), k**2), 100))
     triangle, order = linalg.qr(gaussians, mode="r", pivoting=True)
@@ -114,7 +114,7 @@ class Features:
         return Series(spectrum / np.outer(rows, columns)).sampled(self.shape, shape)
 
     def gram(self, chosen: Integers | None = None, progress: Progress = silent) -> Floats:
-        """The Gram matrix of all points or of the `chosen`: a row for each point's each derivative in turn."""
+        """The Gram matrix of all points or of the `chosen`: the rows run through each point's jet."""
         chosen = np.arange(len(self)) if chosen is None else np.asarray(chosen)
         size, place = len(self.orders), np.full(len(self), -1)
         place[chosen] = np.arange(len(chosen))

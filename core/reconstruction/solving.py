@@ -11,22 +11,21 @@ from scalescope.core.errors import InputError
 from scalescope.core.memory import require_memory
 from scalescope.core.parameters import Spec
 from scalescope.core.points.model import JET, Points
-from scalescope.core.reconstruction.colour import CHANNELS
+from scalescope.core.reconstruction.colour import CHANNELS, has_colour
 from scalescope.core.reconstruction.features import Features
 from scalescope.core.reconstruction.filters import frame_of
 from scalescope.core.reconstruction.settings import Reconstructing
 from scalescope.core.reconstruction.systems import solve
 from scalescope.core.work import Progress, silent
 
+_EXACT, _EDITED = 1e-7, 1e-4  # the noise of a feature, as a part of its variance
 _SIDE = Spec("integer", "Size", "", low=1)
 _MEAN = Spec("number", "Mean", "")
 
 
 def _prefixes(points: Points) -> list[str]:
     """Of the jet's columns in each channel."""
-    prefixes = [f"{channel}_" for channel in CHANNELS]
-    coloured = all(any(prefix + name in points.columns for name in JET.values()) for prefix in prefixes)
-    return prefixes if coloured else [""]
+    return [f"{channel}_" for channel in CHANNELS] if has_colour(points) else [""]
 
 
 def _column(points: Points, name: str) -> Floats:
@@ -77,7 +76,7 @@ def reconstruct(
 ) -> Floats:
     """The image [row, column] that has the points' derivatives to `order`, and that the `prior` likes best.
 
-    The points need their jets (`find_points(..., jet=True)`); with colour jets the result is [row, column, 3].
+    The points need their jets (`find_points(..., jet=True)`); colour jets give [row, column, 3].
     About the image's mean, "l2" minimises the integral of u^2, "brownian" that of |grad u|^2, and "sobolev"
     that of u^2 + gamma^2 |grad u|^2 (Kanters 2007, eqs. 3.3, 3.10 and 3.17). `size` is the result's (width,
     height) over the same extent; by default it is a slice's. Points outside the image and NaN derivatives
@@ -108,7 +107,7 @@ def reconstruct(
         features = Features(points[used], replace(settings, order=highest), free=guessed or edited)
         values = np.where(known, jets, 0)[:, used, : len(features.orders)]
         weights = solve(
-            features, values, known[used, : len(features.orders)], 1e-3 if edited else 1e-7, progress
+            features, values, known[used, : len(features.orders)], _EDITED if edited else _EXACT, progress
         )
         for image, some in zip(images, weights, strict=True):
             image += features.image(features.variances * features.spread(some), shape)

@@ -1,0 +1,138 @@
+"""scalescope reconstruct"""
+
+import argparse
+import re
+from dataclasses import asdict, dataclass
+from pathlib import Path
+
+import numpy as np
+
+from scalescope.app.cli import flags, inputs
+from scalescope.app.cli.progress import progress_bar
+from scalescope.core.arrays import Floats
+from scalescope.core.errors import InputError, naming
+from scalescope.core.files.output import format_of
+from scalescope.core.files.points_reading import holds_points, read_points
+from scalescope.core.images.reading import Image
+from scalescope.core.images.source import Source
+from scalescope.core.images.writing import IMAGE_FORMATS, write_image
+from scalescope.core.parameters import Parameters, parameter
+from scalescope.core.points.detectors import DETECTORS
+from scalescope.core.points.finding import described, find_points, types_in
+from scalescope.core.points.model import Points
+from scalescope.core.reconstruction.colour import colour_spaces, has_colour, with_colour_jets
+from scalescope.core.reconstruction.filters import Filters
+from scalescope.core.reconstruction.finest import topped_up
+from scalescope.core.reconstruction.settings import Reconstructing
+from scalescope.core.reconstruction.solving import reconstruct
+from scalescope.core.selection.choosing import choose_points
+from scalescope.core.selection.settings import Choosing
+from scalescope.core.work import Progress, part
+
+DEFAULT_TYPE = "laplacian-blob"
+MOST_POINTS = 8000  # without a count; they take about 1.5 GB
+
+
+@dataclass(frozen=True)
+class Rebuilding(Parameters):
+    count: int | None = parameter(
+        None, "integer", "Count", "The number of points, of all types together.",
+        low=0, unset=f"all, up to {MOST_POINTS}",
+    )  # fmt: skip
+    size: str = parameter("", "text", "Size", "The output's WIDTHxHEIGHT. Without it: the image's.")
+    colour: bool = parameter(False, "switch", "Colour", "Rebuild red, green and blue from the same points.")
+
+    def pixels(self) -> tuple[int, int] | None:
+        if not self.size:
+            return None
+        if not (match := re.fullmatch(r"([1-9]\d{0,5})[xX×]([1-9]\d{0,5})", self.size.strip())):
+            raise InputError(f"size must be WIDTHxHEIGHT, such as 512x384, not {self.size!r}")
+        return int(match[1]), int(match[2])
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    flags.add_files(parser, IMAGE_FORMATS, "IMAGE|POINTS")
+    group = parser.add_argument_group("reconstruction")
+    group.add_argument(
+        "--type",
+        action="append",
+        metavar="TYPE,...",
+        help=f"Any of {', '.join(DETECTORS)}; or all. Default: {DEFAULT_TYPE}, or all in a point file.",
+    )
+    for owner in (Rebuilding, Reconstructing):
+        flags.add_parameters(group, owner)
+    flags.add_parameters(parser.add_argument_group("choosing --count of an image's points"), Choosing)
+    flags.add_space(parser)
+
+
+def _count(source: Source, points: Points, asked: int | None) -> int:
+    if not len(points):
+        inputs.tell(source, ["there are no points, so the result is flat"])
+    elif asked is None and len(points) > MOST_POINTS:
+        inputs.tell(source, [f"using {MOST_POINTS} of {len(points)} points; --count sets another number"])
+    return MOST_POINTS if asked is None else asked
+
+
+def _stored(source: Source, arguments: argparse.Namespace, wanted: Rebuilding) -> Points:
+    if others := [*flags.given_for_recipe(arguments), *flags.given(arguments, Choosing)]:
+        raise InputError(f"{source.label}: --{others[0].replace('_', '-')} needs the image, not a point file")
+    points = read_points(source)
+    if wanted.colour and not has_colour(points):
+        raise InputError(f"{source.label}: has no colour jets; give the image, or leave out --colour")
+    if arguments.type:
+        points = points[np.isin(points.type, types_in(",".join(arguments.type)))]
+    return points[: _count(source, points, wanted.count)]
+
+
+def _found(
+    source: Source, arguments: argparse.Namespace, wanted: Rebuilding, progress: Progress
+) -> tuple[Points, Image]:
+    types, choosing = types_in(",".join(arguments.type or [DEFAULT_TYPE])), flags.built(arguments, Choosing)
+    recipe, image, space = inputs.read_space(source, arguments)
+    with naming(source.label):
+        Filters({**recipe.settings.record(), "width": 1, "height": 1})  # refuses a family before the search
+        points = find_points(space, types, progress=part(progress, 0, 0.5))
+        count = _count(source, points, wanted.count)
+        if wanted.count is not None and 0 < (found := len(points)) < count:
+            points = points if recipe.is_volume else topped_up(space, points, count, part(progress, 0.5, 1))
+            more = f"; {len(points) - found} finer ones are added at that scale" * (len(points) > found)
+            inputs.tell(source, [f"there are only {found} points from sigma {space.sigma_min:g} up{more}"])
+        elif len(types) == 1 and not flags.given(arguments, Choosing):
+            points = points[:count]  # as `points --count` does; only several types need a common measure
+        else:
+            settings = asdict(choosing) | asdict(flags.built(arguments, Reconstructing))
+            points = choose_points(space, points, count, **settings, progress=part(progress, 0.5, 1))
+        points = described(space, points, jet=True)
+    if wanted.colour and (spaces := colour_spaces(recipe)):
+        return with_colour_jets(points, spaces), image
+    inputs.tell(source, ["has no colour, so the result is grey"] if wanted.colour else [])
+    return points, image
+
+
+def _span(values: Floats, slack: float) -> tuple[float, float]:
+    """What becomes black and white: 0 and 1, unless the values lie elsewhere or would all come out alike."""
+    low, high = float(values.min()), float(values.max())
+    return (0.0, 1.0) if low >= -slack and high <= 1 + slack and not 0 < high - low < 0.01 else (low, high)
+
+
+def rebuild(source: Source, output: Path, arguments: argparse.Namespace, progress: Progress) -> None:
+    """Write the reconstruction of one image or point file."""
+    format, wanted = format_of(output, IMAGE_FORMATS, arguments.format), flags.built(arguments, Rebuilding)
+    settings, size = flags.built(arguments, Reconstructing), wanted.pixels()
+    if holds_points(source.data):
+        points, image, done = _stored(source, arguments, wanted), None, 0.0
+    else:
+        (points, image), done = _found(source, arguments, wanted, part(progress, 0, 0.3)), 0.3
+    with naming(source.label):
+        pixels = reconstruct(points, **asdict(settings), size=size, progress=part(progress, done, 1))
+    if image is None:
+        span = _span(pixels, 1)  # a reconstruction overshoots
+    else:
+        span = (0.0, 1.0) if image.full_scale != 1 and image.pixels.min() >= 0 else _span(image.pixels, 0)
+    write_image(output, pixels, format, span, image.bits if image and pixels.ndim == 2 else 8)
+
+
+def run(arguments: argparse.Namespace) -> None:
+    inputs.output_format(arguments, IMAGE_FORMATS)
+    with progress_bar("Reconstructing") as progress:
+        rebuild(Source.from_file(arguments.input), arguments.output, arguments, progress)
