@@ -11,7 +11,7 @@ _ROUNDING = 1e-12
 
 
 def _blocks(image: Floats, side: int) -> Floats:
-    """[block, row, column]. What is left at the right and the bottom is ignored; a small image is one block."""
+    """[block, row, column]. What is left over is ignored, and a small image is one block."""
     height, width = (min(side, length) for length in image.shape)
     rows, columns = image.shape[0] // height, image.shape[1] // width
     whole = image[: rows * height, : columns * width]

@@ -17,7 +17,7 @@ from scalescope.core.quality import blockwise, differential, pixelwise
 from scalescope.core.work import Progress, silent
 
 _BYTES_A_PIXEL = 160  # SSIM's moments
-_SSIM_WINDOW = 11
+_SSIM_WINDOW = 7  # scikit-image's
 
 
 class Measure(NamedTuple):
@@ -27,12 +27,7 @@ class Measure(NamedTuple):
 
 
 def _ssim(f: Floats, g: Floats) -> Any:
-    """With the settings of Wang's own program, which the thesis used."""
-    if min(f.shape) < _SSIM_WINDOW:
-        return math.nan
-    return metrics.structural_similarity(
-        f, g, data_range=1, gaussian_weights=True, use_sample_covariance=False
-    )
+    return metrics.structural_similarity(f, g, data_range=1) if min(f.shape) >= _SSIM_WINDOW else math.nan
 
 
 _mse = metrics.mean_squared_error

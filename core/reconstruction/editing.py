@@ -1,8 +1,8 @@
 """Edit an image by its points (Kanters 2007, section 6.2).
 
-`selected` is a boolean array over the points. `region` is a mask of the pixels that the object takes up, of the
-size that the points record; without it, it is estimated from the points. Points that end outside the image are
-dropped. Where there are jets, an edit costs about one reconstruction; see `editing_pictures`.
+`selected` is a boolean array over the points. `region` is a mask of the pixels that the object takes up, of
+the size of a slice; without it, it is estimated from the points. Points that end outside the
+image are dropped. Where there are jets, an edit costs about one reconstruction; see `editing_pictures`.
 """
 
 from dataclasses import replace
@@ -39,19 +39,21 @@ def _checked(points: Points, selected: ArrayLike) -> Mask:
     if flags.dtype != bool or flags.shape != (len(points),):
         raise InputError(f"the selection must be true or false for each of the {len(points)} points")
     if (family := points.parameters.get("family")) in ("affine", "depth"):
-        raise InputError(
-            f"points of the {family} family cannot be edited: its blur is not the same everywhere and in all directions"
-        )
+        raise InputError(f"points of the {family} family cannot be edited: its blur is not a circle")
     return flags
 
 
 def _region(points: Points, selected: Mask, region: ArrayLike | None) -> Mask:
     if region is None:
         return footprint(points, selected)
-    grid = Grid.of(points)
-    if np.shape(region) != (grid.height, grid.width):
-        raise InputError(f"the region must have the size of the points' image, {grid.width} × {grid.height}")
+    height, width = Grid.of(points).shape
+    if np.shape(region) != (height, width):
+        raise InputError(f"the region must have the size of a slice, {width} × {height}")
     return np.asarray(region) > 0
+
+
+def _picture(points: Points, progress: Progress | None) -> pictures.Picture:
+    return pictures.picture_of(points, pictures.prefixes_of(points), progress or silent)
 
 
 def _united(kept: Points, added: Points) -> tuple[Points, Mask]:
@@ -82,7 +84,7 @@ def deleted(
     if not selected.any():
         return points
     hole, (rest, _) = _region(points, selected, region), _united(points[~selected], points[:0])
-    return pictures.measured(rest, pictures.without(pictures.picture_of(points, progress or silent), hole))
+    return pictures.measured(rest, pictures.without(_picture(points, progress), hole))
 
 
 def transformed(
@@ -106,10 +108,10 @@ def transformed(
         return points, selected
     motion = Motion.of(transform, centre_of(points[selected]) if about is None else about)
     rest, moved = points[~selected], motion.applied(points[selected])
-    if not clear or selected.all():
+    if not clear or (selected.all() and (region is None or np.all(region))):
         return _united(rest, moved)
     grid, hole = Grid.of(points), _region(points, selected, region)
-    picture = pictures.picture_of(points, progress or silent)
+    picture = _picture(points, progress)
     above, cover = pictures.carried(picture, hole, grid, grid, motion)
     result, selected = _united(rest[~grid.covered(rest, cover > 0.5)], moved)
     return pictures.measured(result, pictures.mixed(pictures.without(picture, hole), above, cover)), selected
@@ -147,12 +149,8 @@ def pasted(
     grid, moved, progress = Grid.of(points), motion.applied(copied), progress or silent
     if not grid.holds(moved.x, moved.y).any():
         raise InputError(f"the copied points all fall outside the image of {grid.width} × {grid.height}")
-    outline, below = _region(copied, everything, region), pictures.picture_of(points, part(progress, 0, 0.7))
-    above = (
-        pictures.with_planes(pictures.picture_of(copied, part(progress, 0.7, 1)), list(below))
-        if below
-        else {}
-    )
+    outline, below = _region(copied, everything, region), _picture(points, part(progress, 0, 0.7))
+    above = pictures.picture_of(copied, list(below), part(progress, 0.7, 1))
     above, cover = pictures.carried(above, outline, Grid.of(copied), grid, motion)
     result, selected = _united(points[~grid.covered(points, weight * cover > 0.99)], moved)
     return pictures.measured(result, pictures.mixed(below, above, weight * cover)), selected
@@ -178,9 +176,9 @@ def filled(
     grid, hole, rest = Grid.of(points), _region(points, selected, region), points[~selected]
     if not grid.holds(*motion.origins(grid.places()))[hole].any():
         raise InputError(f"the texture at the offset ({dx:g}, {dy:g}) lies outside the image")
-    emptied = pictures.without(pictures.picture_of(points, progress or silent), hole)
+    emptied = pictures.without(_picture(points, progress), hole)
     texture, _ = pictures.carried(emptied, hole, grid, grid, motion)
-    picture = {c: texture[c] + pictures.smoothed_over(emptied[c] - texture[c], hole) for c in emptied}
+    picture = {c: pictures.patched(emptied[c], texture[c], hole) for c in emptied}
     moved = motion.applied(rest)
     result, selected = _united(rest, moved[grid.covered(moved, hole)])
     return pictures.measured(result, picture), selected

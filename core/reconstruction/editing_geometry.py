@@ -1,5 +1,6 @@
 """Which points and pixels an edit concerns, and where it takes them."""
 
+import math
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -11,11 +12,16 @@ from skimage.morphology import convex_hull_image
 
 from scalescope.core.arrays import Floats, Mask
 from scalescope.core.errors import InputError
+from scalescope.core.memory import require_memory
 from scalescope.core.points.model import JET, Points
+from scalescope.core.reconstruction.colour import CHANNELS
 from scalescope.core.reconstruction.editing_settings import Transform
+from scalescope.core.reconstruction.filters import frame_of
 
-COLOURS = ("red_", "green_", "blue_")
+COLOURS = tuple(f"{channel}_" for channel in CHANNELS)
 _REACH = 2  # of a point, in sigmas
+_SIDES = np.array([-1.0, 1.0])
+_BYTES_A_PIXEL = 200  # three pictures in colour, and coordinates
 
 
 def inside_polygon(points: Points, corners: ArrayLike) -> Mask:
@@ -43,29 +49,37 @@ def inside_mask(points: Points, mask: ArrayLike) -> Mask:
 
 
 class Grid(NamedTuple):
-    """The pixels of the image that points came from."""
+    """The samples of the image that points came from. Lengths are in the original's pixels."""
 
     left: int
     top: int
     width: int
     height: int
+    step: int
 
     @classmethod
     def of(cls, points: Points) -> "Grid":
         if not {"width", "height"} <= points.parameters.keys():
             raise InputError("the points do not record the size of their image; find them again with --jet")
-        return cls(*(int(points.parameters.get(name, 0)) for name in cls._fields))
+        grid = cls(*frame_of(points.parameters)[:5])
+        require_memory(_BYTES_A_PIXEL * math.prod(grid.shape))
+        return grid
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return self.height // self.step, self.width // self.step
 
     def places(self) -> Floats:
         """[(x, y), row, column]"""
-        return np.mgrid[self.top : self.top + self.height, self.left : self.left + self.width][::-1] * 1.0
+        rows, columns = (np.indices(self.shape) + 0.5) * self.step - 0.5
+        return np.array([columns + self.left, rows + self.top])
 
     def indices(self, x: Floats, y: Floats) -> list[Floats]:
-        return [y - self.top, x - self.left]
+        return [(y - self.top + 0.5) / self.step - 0.5, (x - self.left + 0.5) / self.step - 0.5]
 
     def holds(self, x: Floats, y: Floats) -> Mask:
-        row, column = self.indices(x, y)
-        return (row > -0.5) & (row < self.height - 0.5) & (column > -0.5) & (column < self.width - 0.5)
+        across, down = x - self.left + 0.5, y - self.top + 0.5
+        return (across > 0) & (across < self.width) & (down > 0) & (down < self.height)
 
     def covered(self, points: Points, region: Mask) -> Mask:
         return ndimage.map_coordinates(region, self.indices(points.x, points.y), order=0, mode="nearest")
@@ -73,7 +87,7 @@ class Grid(NamedTuple):
     def polygon(self, corners: ArrayLike) -> Mask:
         places = self.places().reshape(2, -1).T
         inside = points_in_poly(places, np.asarray(corners, float).reshape(-1, 2))
-        return np.asarray(inside, bool).reshape(self.height, self.width)
+        return np.asarray(inside, bool).reshape(self.shape)
 
 
 def footprint(points: Points, selected: Mask) -> Mask:
@@ -84,7 +98,7 @@ def footprint(points: Points, selected: Mask) -> Mask:
     def marked(some: Points) -> Mask:
         marks = np.zeros(x.shape, bool)
         rows, columns = np.rint(grid.indices(some.x, some.y)).astype(int)
-        marks[rows.clip(0, grid.height - 1), columns.clip(0, grid.width - 1)] = True
+        marks[rows.clip(0, grid.shape[0] - 1), columns.clip(0, grid.shape[1] - 1)] = True
         return marks
 
     region = marked(chosen)
@@ -94,8 +108,8 @@ def footprint(points: Points, selected: Mask) -> Mask:
     # A coarse point on an object reaches far beyond it, so the extent of the selection sets a limit.
     limit = max(np.ptp(chosen.x) / 2, np.ptp(chosen.y) / 2, _REACH * chosen.sigma.min())
     for a, b, radius in zip(chosen.x, chosen.y, np.minimum(_REACH * chosen.sigma, limit), strict=True):
-        row, column = int(b) - grid.top, int(a) - grid.left
-        near = tuple(slice(max(at - int(radius) - 1, 0), at + int(radius) + 2) for at in (row, column))
+        box = np.array(grid.indices(a + radius * _SIDES, b + radius * _SIDES)).astype(int).clip(0)
+        near = tuple(slice(first, last + 1) for first, last in box)
         region[near] |= np.hypot(x[near] - a, y[near] - b) <= radius
     region |= hull
     if len(fine := others[others.sigma < limit / _REACH]):

@@ -7,14 +7,16 @@ therefore also made on the reconstruction, and the jets are measured again on th
 from dataclasses import replace
 
 import numpy as np
-from scipy import ndimage
+from scipy import fft, ndimage
 
 from scalescope.core.arrays import Floats, Mask
 from scalescope.core.images.holes import fill_holes
 from scalescope.core.points.model import JET, Points
 from scalescope.core.reconstruction.editing_geometry import COLOURS, Grid, Motion
-from scalescope.core.space.scale_space import ScaleSpace
-from scalescope.core.work import Progress, part
+from scalescope.core.reconstruction.features import Features
+from scalescope.core.reconstruction.settings import Reconstructing
+from scalescope.core.reconstruction.solving import reconstruct
+from scalescope.core.work import Progress
 
 Picture = dict[str, Floats]
 """A plane for each prefix of the jet's columns."""
@@ -27,28 +29,27 @@ def prefixes_of(points: Points) -> list[str]:
     return [prefix for prefix in ("", *COLOURS) if prefix + "u" in points.columns]
 
 
-def picture_of(points: Points, progress: Progress) -> Picture:
-    from scalescope.core.reconstruction.solving import reconstruct
-
-    grid, prefixes, picture = Grid.of(points), prefixes_of(points), {}
-    for n, prefix in enumerate(prefixes):
-        columns = {u: points.columns[prefix + u] for u in JET.values() if prefix + u in points.columns}
-        order = max(dx + dy for (dx, dy), name in JET.items() if name in columns)
-        mean = points.parameters.get(prefix + "mean", points.parameters.get("mean"))
-        plane = replace(points, columns=columns, parameters={**points.parameters, "mean": mean})
-        share = part(progress, n / len(prefixes), (n + 1) / len(prefixes))
-        picture[prefix] = reconstruct(plane, order=order, size=(grid.width, grid.height), progress=share)
-    return picture
-
-
-def with_planes(picture: Picture, prefixes: list[str]) -> Picture:
+def picture_of(points: Points, prefixes: list[str], progress: Progress) -> Picture:
     """Grey stands for each colour, and colour for its luminance."""
-    grey = picture[""] if "" in picture else np.tensordot(_LUMINANCE, [picture[c] for c in COLOURS], 1)
-    return {prefix: picture.get(prefix, grey) for prefix in prefixes}
+    if not prefixes:
+        return {}
+    image = reconstruct(points, progress=progress)
+    colours = dict(zip(COLOURS, np.moveaxis(image, 2, 0), strict=True)) if image.ndim == 3 else {}
+    grey = image @ _LUMINANCE if colours else image
+    return {prefix: colours.get(prefix, grey) for prefix in prefixes}
 
 
 def smoothed_over(plane: Floats, region: Mask) -> Floats:
     return np.full_like(plane, plane.mean()) if region.all() else fill_holes(np.where(region, np.nan, plane))
+
+
+def patched(plane: Floats, texture: Floats, hole: Mask) -> Floats:
+    """Poisson cloning. Outliers on the rim, where the texture touches an object, would stain the hole."""
+    difference, rim = plane - texture, ndimage.binary_dilation(hole) & ~hole
+    if rim.any():
+        low, high = np.percentile(difference[rim], (25, 75))
+        difference = difference.clip(2 * low - high, 2 * high - low)
+    return np.where(hole, texture + smoothed_over(difference, hole), plane)
 
 
 def without(picture: Picture, region: Mask) -> Picture:
@@ -60,7 +61,10 @@ def carried(
 ) -> tuple[Picture, Floats]:
     """The picture after the motion, and how much of each pixel the region then covers."""
     x, y = motion.origins(target.places())
-    at, blur = source.indices(x, y), np.sqrt(max(motion.scale**-2 - 1, 0)) / 2  # against aliasing
+    at, blur = (
+        source.indices(x, y),
+        np.sqrt(max((target.step / source.step / motion.scale) ** 2 - 1, 0)) / 2,
+    )  # against aliasing
     moved = {
         prefix: ndimage.map_coordinates(ndimage.gaussian_filter(plane, blur), at, mode="reflect")
         for prefix, plane in picture.items()
@@ -75,15 +79,13 @@ def mixed(below: Picture, above: Picture, opacity: Floats) -> Picture:
 
 def measured(points: Points, picture: Picture) -> Points:
     """With the jets and the mean of the picture."""
-    grid, columns, parameters = Grid.of(points), dict(points.columns), dict(points.parameters)
-    if not len(points):
-        return points
-    scales = points.sigma.min(), 1.01 * points.sigma.max()
-    for prefix, plane in picture.items():
-        space = ScaleSpace(plane, parameters.get("alpha", 1), *scales)
-        names = {(dx, dy, 0): prefix + name for (dx, dy), name in JET.items() if prefix + name in columns}
-        values = space._derivatives(points.x - grid.left, points.y - grid.top, points.sigma, list(names))
-        columns |= zip(names.values(), values, strict=True)
-        if prefix + "mean" in parameters:
-            parameters[prefix + "mean"] = float(plane.mean())
+    columns, parameters = dict(points.columns), dict(points.parameters)
+    parameters |= {prefix + "mean": float(plane.mean()) for prefix, plane in picture.items()}
+    if len(points) and picture:
+        features = Features(points, Reconstructing())
+        for prefix, plane in picture.items():
+            jets = features.measure(fft.dctn(plane - plane.mean(), norm="ortho"))
+            jets[:, 0] += plane.mean()
+            names = (prefix + name for name in JET.values())
+            columns |= {name: values for name, values in zip(names, jets.T, strict=True) if name in columns}
     return replace(points, columns=columns, parameters=parameters)

@@ -1,0 +1,122 @@
+"""scalescope edit"""
+
+import argparse
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from scalescope.app.cli import flags, inputs
+from scalescope.app.cli.progress import progress_bar
+from scalescope.core.arrays import Mask
+from scalescope.core.errors import InputError, naming
+from scalescope.core.files.output import check_output
+from scalescope.core.files.points_reading import load_points
+from scalescope.core.files.points_writing import POINT_FORMATS, point_format, save_points
+from scalescope.core.images.reading import load_image
+from scalescope.core.points.model import Points
+from scalescope.core.reconstruction import editing
+from scalescope.core.reconstruction.editing_geometry import Grid
+from scalescope.core.reconstruction.editing_settings import Blending, Transform
+from scalescope.core.work import Progress
+
+_TRANSFORM = {"scale": "scale", "angle": "rotate", "flip": "flip"}
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    flags.add_files(parser, POINT_FORMATS, "POINTS")
+    group = parser.add_argument_group("selection", "One of these, or else all points. With --paste, in FILE.")
+    group.add_argument(
+        "--box", type=float, nargs=4, metavar=("X", "Y", "WIDTH", "HEIGHT"), help="A rectangle."
+    )
+    group.add_argument("--lasso", type=float, nargs="+", metavar="X Y", help="The corners of a polygon.")
+    group.add_argument("--mask", type=Path, metavar="IMAGE", help="Where this image is above 0.")
+    group = parser.add_argument_group("removing")
+    group.add_argument(
+        "--delete", action="store_true", help="Remove the selection, and leave its place smooth."
+    )
+    group.add_argument(
+        "--fill-from", type=float, nargs=2, metavar=("DX", "DY"),
+        help="Remove the selection, and fill its place with the texture at this offset.",
+    )  # fmt: skip
+    group = parser.add_argument_group("moving and pasting")
+    group.add_argument("--move", type=float, nargs=2, metavar=("DX", "DY"), help="Right and down, in pixels.")
+    flags.add_parameters(group, Transform, _TRANSFORM)
+    group.add_argument(
+        "--about", type=float, nargs=2, metavar=("X", "Y"),
+        help="The centre of scaling, turning and flipping. Default: the middle of the selection.",
+    )  # fmt: skip
+    group.add_argument(
+        "--paste", type=Path, metavar="FILE", help="Copy from this point file, or POINTS itself."
+    )
+    flags.add_parameters(group, Blending)
+
+
+def _check(arguments: argparse.Namespace) -> None:
+    moving = bool(arguments.move or flags.given(arguments, Transform) or arguments.paste)
+    if sum(map(bool, (arguments.delete, arguments.fill_from, moving))) != 1:
+        raise InputError(
+            "give one edit: --delete, --fill-from, or any of --move --scale --rotate --flip --paste"
+        )
+    selections = sum(map(bool, (arguments.box, arguments.lasso, arguments.mask)))
+    if selections > 1 or not (selections or moving):
+        raise InputError("select with one of --box, --lasso and --mask")
+    if flags.given(arguments, Blending) and not arguments.paste:
+        raise InputError("--blend goes with --paste")
+    if arguments.lasso and (len(arguments.lasso) < 6 or len(arguments.lasso) % 2):
+        raise InputError("--lasso needs X and Y of three corners or more")
+    for name in ("box", "lasso", "about"):
+        if not np.isfinite(getattr(arguments, name) or 0).all():
+            raise InputError(f"--{name} needs finite numbers")
+
+
+def _outlined(grid: Grid, arguments: argparse.Namespace) -> Mask | None:
+    if arguments.box:
+        x, y, width, height = arguments.box
+        columns, rows = grid.places()
+        return (columns >= x) & (columns < x + width) & (rows >= y) & (rows < y + height)
+    if arguments.lasso:
+        return grid.polygon(arguments.lasso)
+    if not arguments.mask:
+        return None
+    mask = load_image(arguments.mask, matte="#000000")
+    width, height = grid.left + grid.width, grid.top + grid.height
+    if mask.shape[0] < height or mask.shape[1] < width:
+        found = f"{mask.shape[1]} × {mask.shape[0]}"
+        raise InputError(f"the mask {arguments.mask} has {found} pixels, but the image {width} × {height}")
+    columns, rows = grid.places().astype(int)
+    return mask[rows, columns] > 0
+
+
+def _edited(
+    points: Points, transform: Transform, arguments: argparse.Namespace, progress: Progress
+) -> Points:
+    source = load_points(arguments.paste) if arguments.paste else points
+    with naming(arguments.paste or arguments.input):
+        grid = Grid.of(source)
+        region = _outlined(grid, arguments)
+        selected = np.ones(len(source), bool) if region is None else grid.covered(source, region)
+        if not selected.any():
+            raise InputError("no point is selected")
+    options: dict[str, Any] = {"region": region, "progress": progress}
+    with naming(f"{arguments.paste} into {arguments.input}" if arguments.paste else arguments.input):
+        if arguments.delete:
+            return editing.deleted(points, selected, **options)
+        if arguments.fill_from:
+            return editing.filled(points, selected, *arguments.fill_from, **options)[0]
+        if not arguments.paste:
+            return editing.transformed(points, selected, transform, arguments.about, **options)[0]
+        weight = flags.built(arguments, Blending).blend
+        return editing.pasted(points, source[selected], transform, weight, about=arguments.about, **options)[
+            0
+        ]
+
+
+def run(arguments: argparse.Namespace) -> None:
+    _check(arguments)
+    check_output(arguments.output, inputs.files_named(arguments))
+    format = point_format(arguments.output, arguments.format)
+    transform = Transform(*(arguments.move or (0, 0)), **flags.given(arguments, Transform))
+    with progress_bar("Editing") as progress:
+        points = _edited(load_points(arguments.input), transform, arguments, progress)
+    save_points(points, arguments.output, format=format, record=True)
