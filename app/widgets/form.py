@@ -26,8 +26,11 @@ _CONTROLS: dict[str, Callable[[Spec], controls.Control]] = {
 class Form(QWidget):
     """`apply(name=value)` is called with each edit."""
 
-    def __init__(self, owner: Any, apply: Callable[..., None], names: Iterable[str] | None = None) -> None:
+    def __init__(
+        self, owner: Any, apply: Callable[..., None], names: Iterable[str] | None = None, aligned: bool = True
+    ) -> None:
         super().__init__()
+        self._aligned = aligned
         self.controls: dict[str, Any] = {}
         self.rows = QFormLayout(self, fieldGrowthPolicy=QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
         self.rows.setContentsMargins(0, 0, 0, 0)
@@ -49,7 +52,7 @@ class Form(QWidget):
     def label(self, text: str, tip: str = "") -> QLabel:
         """Labels are equally wide, so that the controls of all forms line up."""
         label = made(QLabel, text, toolTip=tip)
-        label.setMinimumWidth(self.fontMetrics().horizontalAdvance("Coarsest σ"))
+        label.setMinimumWidth(self.fontMetrics().horizontalAdvance("Eccentricity") * self._aligned)
         return label
 
     def display(self, values: Any) -> None:

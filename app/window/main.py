@@ -6,7 +6,7 @@ from pathlib import Path
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QKeySequence, QShortcut
-from PySide6.QtWidgets import QMainWindow
+from PySide6.QtWidgets import QMainWindow, QStackedWidget
 
 from scalescope.app.panels.inspector import Inspector
 from scalescope.app.panels.scale_bar import ScaleBar
@@ -30,6 +30,7 @@ from scalescope.app.window.viewport import Viewport
 from scalescope.app.work.computer import Computer
 from scalescope.app.work.document import Document, Origin
 from scalescope.app.work.jobs import Job, Jobs
+from scalescope.app.workspace.view import Workspace
 from scalescope.core.memory import TooLarge
 from scalescope.core.space.recipe import recipe_with
 from scalescope.viz.content.needs import Need, Results
@@ -53,6 +54,7 @@ class MainWindow(QMainWindow):
         self.status, self.banner = Status(*parts, self.jobs), Banner()
         self.opener, self.exporter = Opener(self, *parts, self.jobs), Exporter(self, *parts, self.jobs)
         self.saver, self.tours = Saver(self, self.document, self.jobs), Tours(*parts, self.viewport)
+        self.workspace, self.pages = Workspace(*parts, self.jobs), QStackedWidget()
         self.recovery = Recovery(self.document, self.jobs)
         self._selection: Selection | None = None
         self._leaving = self._recoverable = False
@@ -64,9 +66,10 @@ class MainWindow(QMainWindow):
         self._offer_recovery()
 
     def _arrange(self) -> None:
-        self.setCentralWidget(
-            holding(column(self.banner, self.viewport, self.scale_bar, spacing=0, grow=self.viewport))
-        )
+        self.pages.addWidget(holding(column(self.viewport, self.scale_bar, spacing=0, grow=self.viewport)))
+        self.pages.addWidget(self.workspace)
+        self.pages.setMinimumWidth(self.viewport.minimumWidth())  # and not what the hidden page would like
+        self.setCentralWidget(holding(column(self.banner, self.pages, spacing=0, grow=self.pages)))
         self.docks = Docks(
             self,
             self.sidebar,
@@ -86,7 +89,7 @@ class MainWindow(QMainWindow):
         self.document.accepted.connect(self.banner.outdate)
         self.computer.failed.connect(self._failed)
         self.opener.opened.connect(self._opened)
-        for signal in (self.exporter.saved, self.saver.saved):
+        for signal in (self.exporter.saved, self.saver.saved, self.workspace.commands.saved):
             signal.connect(self._announce)
         for signal in (self.inspector.fly_to, self.table.activated, self.tree.activated):
             signal.connect(self.tours.fly_to_selection)

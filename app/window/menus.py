@@ -51,6 +51,7 @@ class Menus:
         self._bar.addSeparator()
         self._viewing(view)
         self._bar.addSeparator()
+        self._reconstructing(methods)
         self._panels(view)
         self._bar.addSeparator()
         self._exporting(file)
@@ -181,6 +182,14 @@ class Menus:
         )
         document.changed.connect(lambda: beside.setChecked(document.scene.view.arrangement == "side-by-side"))
         document.changed.connect(lambda: remove.setEnabled(len(document.scene.spaces) > 1))
+
+    def _reconstructing(self, menu: QMenu) -> None:
+        pages = self._window.pages
+        action = _add(
+            menu, "&Reconstruct and edit", lambda: pages.setCurrentIndex(1 - pages.currentIndex()),
+            "Ctrl+R", "reconstruct", "Rebuild the image from the shown points, and edit them",
+        )  # fmt: skip
+        self._tool(action, "Reconstruct").setCheckable(True)
 
     def _panels(self, view: QMenu) -> None:
         docks = self._window.docks

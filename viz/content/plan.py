@@ -10,7 +10,7 @@ from scalescope.core.work import Progress, silent
 from scalescope.viz.content import levels, points, reliefs, selection, spaces, structure
 from scalescope.viz.content.needs import Need, Results
 from scalescope.viz.scene import layers
-from scalescope.viz.scene.model import Scene
+from scalescope.viz.scene.model import Filter, Scene
 from scalescope.viz.scene.palette import ink_on
 
 Plan = dict[Hashable, tuple[Need[Any], ...]]
@@ -95,7 +95,13 @@ def layer_needs(scene: Scene, index: int, layer: layers.Layer) -> tuple[Need[Any
                 sets += points.coarse_point_sets(space, layer.type)
             return tuple(points.point_marks(found, chosen, layer.threshold) for found in sets)
         case layers.PointFileLayer():
-            return (points.file_marks(points.file_points(layer.source), chosen, layer.threshold),)
+            return (
+                points.file_marks(
+                    points.file_points(layer.source),
+                    chosen if layer.filtered else Filter(points=None),
+                    layer.threshold,
+                ),
+            )
         case layers.EllipsoidsLayer():
             found = points.point_set(space, "top-point", True, scene.spaces[index].mask)
             return (points.ellipsoids(found, chosen, layer.deviations),)

@@ -140,6 +140,9 @@ class PointsLayer(DotsLayer):
 @dataclass(frozen=True, kw_only=True)
 class PointFileLayer(DotsLayer):
     source: Source
+    filtered: bool = parameter(
+        False, "switch", "Follow the filter", "Show only the strongest, as for other points."
+    )
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -10,6 +10,7 @@ from scalescope.core.errors import InputError
 from scalescope.core.images.source import Source
 from scalescope.core.parameters import Parameters, files_in, parameter
 from scalescope.core.points.detectors import DETECTORS
+from scalescope.core.reconstruction.settings import Reconstructing
 from scalescope.core.space.recipe import Recipe, recipe_parameters, value_in
 from scalescope.viz.scene import palette
 from scalescope.viz.scene.camera import Camera
@@ -154,6 +155,11 @@ class Filter(Parameters):
 
 
 @dataclass(frozen=True)
+class Rebuilding(Reconstructing):
+    colour: bool = parameter(False, "switch", "Colour", "Rebuild red, green and blue, if the image has them.")
+
+
+@dataclass(frozen=True)
 class Space:
     """One scale space and its layers."""
 
@@ -223,6 +229,7 @@ class Scene(Parameters):
     )
     views: tuple[Camera, ...] = ()  # that the user saved
     selection: Selection | None = None
+    rebuilding: Rebuilding = field(default_factory=Rebuilding)
 
     def __post_init__(self) -> None:
         super().__post_init__()

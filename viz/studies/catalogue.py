@@ -7,6 +7,7 @@ if TYPE_CHECKING:
     from scalescope.viz.studies.sheet import Study
 
 STUDIES = (
+    {"Quality measures": "quality:QUALITY", "Tables of reconstructions": "tables:TABLES"},
     {"Repeatability": "repeatability:REPEATABILITY", "Polynomial basis": "basis:BASIS"},
     {
         "Denoising": "monogenic:DENOISING",

@@ -1,0 +1,1 @@
+"""The Reconstruct workspace: an image from its points, and editing by them."""

@@ -1,0 +1,126 @@
+"""The workspace's commands that ask something first."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from PySide6.QtCore import QObject, Signal
+from PySide6.QtWidgets import QWidget
+
+from scalescope.app.widgets.files import ask_to_open, ask_to_save
+from scalescope.app.window.dialogs import ParameterDialog
+from scalescope.app.work.computer import Computer
+from scalescope.app.work.document import Document
+from scalescope.app.work.jobs import Job, Jobs
+from scalescope.app.workspace.editor import Editor
+from scalescope.core.files.output import check_output, format_of
+from scalescope.core.files.points_writing import save_points
+from scalescope.core.images.writing import IMAGE_FORMATS, write_image
+from scalescope.core.parameters import parameter, specs
+from scalescope.core.points.detectors import DETECTORS
+from scalescope.core.points.finding import find_points
+from scalescope.core.reconstruction.editing_settings import Blending, Transform
+from scalescope.core.selection.choosing import choose_points
+from scalescope.core.selection.settings import Choosing
+from scalescope.core.work import Progress, part
+from scalescope.viz.content.needs import Results
+from scalescope.viz.content.rebuilding import channels_of, rebuilt, shown_points, with_jets
+from scalescope.viz.content.spaces import image_of, space_of
+
+_FILES = {
+    "The reconstruction, PNG": "png",
+    "The reconstruction as floats, TIFF": "tif",
+    "The reconstruction as floats, NumPy": "npy",
+    "The points with their jets, CSV": "csv",
+    "The points with their jets, JSON": "json",
+}
+
+
+@dataclass(frozen=True)
+class Choice(Choosing):
+    type: str = parameter("laplacian-blob", "choice", "Type", "The type of point.", choices=tuple(DETECTORS))
+    count: int = parameter(300, "integer", "Count", "How many to choose.", low=1, high=100_000)
+
+
+@dataclass(frozen=True)
+class Pasting(Blending, Transform):
+    """As one dialog asks for them."""
+
+
+class Commands(QObject):
+    saved = Signal(Path)
+
+    def __init__(
+        self, view: QWidget, editor: Editor, document: Document, computer: Computer, jobs: Jobs
+    ) -> None:
+        super().__init__(view)
+        self._view, self._editor, self._document, self._computer, self._jobs = (
+            view,
+            editor,
+            document,
+            computer,
+            jobs,
+        )
+        self._choice = Choice("greedy")
+
+    def choose(self) -> None:
+        names = ["type", "count", *specs(Choosing)]
+        ParameterDialog(self._view, "Choose points", self._choice, "Choose", self._choose, names).open()
+
+    def _choose(self, choice: Choice) -> None:
+        scene, index, results = self._document.scene, self._document.current, Results(self._computer.results)
+        settings = {name: getattr(choice, name) for name in specs(Choosing)}
+        settings |= {name: getattr(scene.rebuilding, name) for name in ("order", "prior", "gamma")}
+
+        def work(progress: Progress) -> Any:
+            space, channels = results.value(space_of(scene.spaces[index].recipe)), channels_of(scene, index)
+            found = find_points(space, choice.type, progress=part(progress, 0, 0.3))
+            chosen = choose_points(space, found, choice.count, progress=part(progress, 0.3, 1), **settings)
+            return with_jets(space, results.value(channels) if channels else None, chosen), None, None
+
+        self._choice = choice
+        self._editor.apply("Choosing points", work)
+
+    def mask(self) -> None:
+        ask_to_open(self._view, "Select by a mask", None, self._editor.select_by_mask)
+
+    def transform(self) -> None:
+        ParameterDialog(
+            self._view, "Transform the selection", Transform(), "Apply", self._editor.transform
+        ).open()
+
+    def paste(self) -> None:
+        def paste(values: Pasting) -> None:
+            self._editor.paste(
+                Transform(**{name: getattr(values, name) for name in specs(Transform)}), values.blend
+            )
+
+        note = "The shift counts from where the points were copied."
+        ParameterDialog(self._view, "Paste points", Pasting(), "Paste", paste, note=note).open()
+
+    def save(self) -> None:
+        ask_to_save(self._view, "Save", Path(self._document.space.name).stem + "-rebuilt", _FILES, self._save)
+
+    def _save(self, path: Path, choice: int) -> None:
+        scene, index, results = self._document.scene, self._document.current, Results(self._computer.results)
+
+        def work(progress: Progress) -> None:
+            check_output(path, scene.files)
+            format = format_of(path, (*IMAGE_FORMATS, "csv", "json", "vtp"))
+            if format not in IMAGE_FORMATS:
+                points = results.value(shown_points(scene, index), progress)
+                assert points is not None
+                save_points(points, path)
+            elif found := results.value(rebuilt(scene, index), progress):
+                original = results.value(image_of(scene.spaces[index].recipe))
+                write_image(
+                    path, found.image, format, original.span, 8 if found.image.ndim == 3 else original.bits
+                )
+
+        def finish(job: Job) -> None:
+            if job.problem:
+                self._document.problem.emit(job.problem)
+            elif not job.cancelled:
+                self.saved.emit(path)
+
+        self._jobs.start("Saving", work, finish)

@@ -1,0 +1,132 @@
+"""The reconstruction from the points that a scene shows."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from scalescope.core.arrays import Floats, Integers
+from scalescope.core.errors import InputError
+from scalescope.core.points.finding import described
+from scalescope.core.points.model import Points, joined
+from scalescope.core.reconstruction.colour import CHANNELS, colour_spaces, with_colour_jets
+from scalescope.core.reconstruction.filters import frame_of
+from scalescope.core.reconstruction.solving import reconstruct
+from scalescope.core.space.recipe import Recipe
+from scalescope.core.space.scale_space import ScaleSpace
+from scalescope.core.work import Progress
+from scalescope.viz.content.needs import Need, quick, slow
+from scalescope.viz.content.plan import layer_needs, points_in
+from scalescope.viz.content.points import PointSet, file_points
+from scalescope.viz.content.shapes import Marks
+from scalescope.viz.content.spaces import contrast, space_of, to_levels
+from scalescope.viz.scene.layers import PointFileLayer, PointsLayer
+from scalescope.viz.scene.model import Filter, Rebuilding, Scene
+
+Channels = Mapping[str, ScaleSpace] | None
+_SIDE = 2048  # samples that are shown
+
+
+@dataclass(frozen=True, eq=False)
+class Rebuilt:
+    image: Floats
+    original_levels: Integers
+    levels: Integers
+    edges: tuple[float, float, float, float]  # left, right, top, bottom
+    error_levels: Integers | None = None  # none if the points are of an image of another size
+    rms: float = 0.0  # as a part of the original's range
+    largest: float = 0.0  # the error at the ends of the map, likewise
+
+
+@quick
+def _channels(recipe: Recipe) -> Channels:
+    return colour_spaces(recipe)
+
+
+@quick
+def _shown(found: PointSet, marks: Marks) -> Points:
+    return found.points[marks.index]
+
+
+@quick
+def _passing(points: Points, chosen: Filter, threshold: float | None) -> Points:
+    return points[PointSet(points).shown(chosen, threshold)]
+
+
+def with_jets(space: ScaleSpace, channels: Channels, points: Points) -> Points:
+    """Points that bring none are measured in this space, if they lie within its scales."""
+    if "u" in points.columns:
+        return points
+    inside = (points.sigma >= space.sigma_min) & (points.sigma <= space.sigma_max)
+    points = described(space, replace(points[inside], parameters={}), jet=True)
+    return with_colour_jets(points, channels) if channels else points
+
+
+@slow("Measuring jets")
+def _together(space: ScaleSpace, channels: Channels, *sets_and_progress: Any) -> Points | None:
+    *sets, progress = sets_and_progress
+    for one in [space, *(channels or {}).values()] if any("u" not in some.columns for some in sets) else []:
+        one._octaves.field(space.sigma_min, space.sigma_max, progress)
+    sets = [with_jets(space, channels, some) for some in sets]
+    if len({(some.parameters.get("width"), some.parameters.get("alpha")) for some in sets}) > 1:
+        raise InputError("the shown points come from different scale spaces; hide one of their layers")
+    return joined(sets) if sets else None
+
+
+def channels_of(scene: Scene, index: int) -> Need[Channels] | None:
+    return _channels(scene.spaces[index].recipe) if scene.rebuilding.colour else None
+
+
+def shown_points(scene: Scene, index: int) -> Need[Points | None]:
+    """Of all visible layers of one space, with jets."""
+    sets: list[Need[Points]] = []
+    for layer in scene.spaces[index].layers:
+        if layer.visible and isinstance(layer, PointsLayer):
+            sets.append(_shown(points_in(scene, index, layer.type), layer_needs(scene, index, layer)[0]))
+        elif layer.visible and isinstance(layer, PointFileLayer):
+            whole = file_points(layer.source)
+            sets.append(_passing(whole, scene.filter, layer.threshold) if layer.filtered else whole)
+    return _together(space_of(scene.spaces[index].recipe), channels_of(scene, index), *sets)
+
+
+def _in_grey(points: Points) -> Points:
+    return replace(points, columns={n: v for n, v in points.columns.items() if not n.startswith(CHANNELS)})
+
+
+@slow("Reconstructing")
+def _rebuilt(
+    space: ScaleSpace, channels: Channels, points: Points | None, settings: Rebuilding, progress: Progress
+) -> Rebuilt | None:
+    if points is None:
+        return None
+    points = points if settings.colour else _in_grey(points)
+    image = reconstruct(
+        points, order=settings.order, prior=settings.prior, gamma=settings.gamma, progress=progress
+    )
+    original = (
+        np.dstack([one._pixels for one in channels.values()])
+        if channels and image.ndim == 3
+        else space._pixels
+    )
+    frame, stride = frame_of(points.parameters), 1 + (max(image.shape) - 1) // _SIDE
+    edges = frame.left - 0.5, frame.left + frame.width - 0.5, frame.top - 0.5, frame.top + frame.height - 0.5
+    comparable = image.shape == original.shape
+    span = contrast(original if comparable else image)
+    shown = (
+        to_levels(original[::stride, ::stride], *contrast(original)),
+        to_levels(image[::stride, ::stride], *span),
+    )
+    if not comparable:
+        return Rebuilt(image, *shown, edges)
+    error = (image - original) / (float(np.ptp(original)) or 1.0)
+    rms, error = float(np.sqrt(np.mean(error**2))), error.mean(axis=2) if error.ndim == 3 else error
+    largest = max(contrast(np.abs(error))[1], 1e-6)
+    return Rebuilt(
+        image, *shown, edges, to_levels(error[::stride, ::stride], -largest, largest), rms, largest
+    )
+
+
+def rebuilt(scene: Scene, index: int) -> Need[Rebuilt | None]:
+    space = space_of(scene.spaces[index].recipe)
+    return _rebuilt(space, channels_of(scene, index), shown_points(scene, index), scene.rebuilding)
