@@ -21,8 +21,7 @@ from scalescope.core.space.scale_space import ScaleSpace
 from scalescope.core.work import Progress, part
 
 _GROWTH = 0.25  # of the set, in a round
-_POWER = 2.0
-_REACH = 1.0
+_REACH = 2.5  # of an overlap, in variances; higher orders reach farther
 
 
 def _whitening(orders: Integers, alpha: float) -> Floats:
@@ -67,7 +66,7 @@ def greedy_rows(
     sigma, rows, error = points.sigma / frame.step, list[int](), image - image.mean()
     while True:
         gain, before = gains(error, x, y, sigma, settings.order, space.alpha), len(rows)
-        gain *= sigma ** (_POWER - 2)
+        gain *= np.sqrt(sigma)  # gives up 2% of the RMSE for about 10% of the MSDE
         for _ in range(min(math.ceil(_GROWTH * before) or 1, count - before)):
             gain[rows] = -1
             rows.append(int(gain.argmax()))

@@ -34,7 +34,7 @@ class Trial(NamedTuple):
     type: str
     choose: str  # empty for the type's own strength
     prior: str
-    count: int
+    limit: int  # of the number of points
 
 
 class Outcome(NamedTuple):
@@ -78,10 +78,10 @@ def outcomes(
         share = part(part(progress, 0.1, 1), n / len(trials), (n + 1) / len(trials))
         options = values_of(replace(settings, prior=trial.prior))
         found = everything if trial.type == COMBINED else everything[everything.type == trial.type]
-        used = found[: trial.count]
+        used = found[: trial.limit]
         if trial.choose:
             way = values_of(replace(choosing, choose=trial.choose))
-            used = choose_points(space, found, trial.count, **way, **options, progress=part(share, 0, 0.5))
+            used = choose_points(space, found, trial.limit, **way, **options, progress=part(share, 0, 0.5))
         if len(used):
             picture = reconstruct(used, **options, size=image.shape[::-1], progress=part(share, 0.5, 1))
         else:

@@ -45,7 +45,9 @@ def _study(recipe: Recipe, space: ScaleSpace, settings: Tables, progress: Progre
     columns = 5 if len(made) > 11 else 4
     # Priors stand under each other, so their rows all start beside the original.
     cells = [n + 1 + n // len(PRIORS) * (settings.table == "priors") for n in range(len(made))]
-    grid = figure.add_gridspec(math.ceil((cells[-1] + 1) / columns), columns)
+    figure.set_layout_engine("none")  # which misjudges the room for text around images
+    margins = {"left": 0.01, "right": 0.99, "bottom": 0.07, "top": 0.95, "wspace": 0.05, "hspace": 0.42}
+    grid = figure.add_gridspec(math.ceil((cells[-1] + 1) / columns), columns, **margins)
     best = min(results, key=lambda outcome: outcome.measures["msde"] or 0)
     tiles = [(0, image, "Original", f"{image.shape[1]} × {image.shape[0]}", False)]
     for cell, (one, picture) in zip(cells, made, strict=True):
