@@ -7,6 +7,7 @@ from typing import TypeVar
 
 T = TypeVar("T")
 R = TypeVar("R")
+THREADS = "SCALESCOPE_THREADS"  # the environment variable that limits them
 
 Progress = Callable[[float], None]
 """Told the fraction done between small steps. It cancels the work by raising."""
@@ -22,6 +23,8 @@ def part(progress: Progress, start: float, end: float) -> Progress:
 
 
 def cores() -> int:
+    if (limit := os.environ.get(THREADS, "")).isdigit() and int(limit):
+        return int(limit)
     if hasattr(os, "sched_getaffinity"):
         return len(os.sched_getaffinity(0))
     return os.cpu_count() or 1
@@ -32,7 +35,7 @@ def in_parallel(function: Callable[[T], R], items: Sequence[T], progress: Progre
     pool = ThreadPoolExecutor(cores(), thread_name_prefix="scalescope")
     try:
         results = []
-        for result in pool.map(function, items):
+        for result in (pool.map if min(cores(), len(items)) > 1 else map)(function, items):
             results.append(result)
             progress(len(results) / len(items))
         return results

@@ -1,4 +1,4 @@
-"""Trace the paths that start in one tile of the image, and merge the tiles' results."""
+"""Trace the paths that start in one tile of the image."""
 
 import itertools
 import math
@@ -6,32 +6,26 @@ from typing import NamedTuple
 
 import numpy as np
 
-from scalescope.core.arrays import Floats, Integers, Mask
+from scalescope.core.arrays import Floats, Integers
 from scalescope.core.compiled import helper, kernel
-from scalescope.core.paths.curve import Box, depth, dot, project
+from scalescope.core.paths.curve import Box, depth, project
 from scalescope.core.paths.follower import (
     COLUMNS,
-    EVENT,
-    FIRMNESS,
     MOST_VERTICES,
     ON_FACE,
     ORDINARY,
-    T,
-    X,
-    Y,
     follow,
     is_firm,
     write_vertex,
 )
 from scalescope.core.paths.registry import Registry, empty_registry, is_known, register
 from scalescope.core.paths.seeds import SEED_COLUMNS, scan_level, seed_scratch
-from scalescope.core.space.field import OCTAVE, Field, profile_at, scratch
+from scalescope.core.space.field import OCTAVE, Field, scratch
 from scalescope.core.space.noise import Noise
 
 LEVELS_AN_OCTAVE = 4
 _TILE_CELLS = 256  # of the finest grid. Tiles do not depend on the cores, so neither do the results.
-_ON_CURVE = 2e-3
-_TAIL = 0.05  # of a path's greatest firmness
+ON_CURVE = 2e-3
 _LONGEST_PATH = 2 * MOST_VERTICES + 1
 
 Tile = tuple[float, float, float, float]  # top, bottom, left, right, as fractions of the image
@@ -106,7 +100,7 @@ def _trace_seeds(
         seed, steps = project(field, start, box.bottom, box.top, 1e-5, 1.0, work)
         if not steps or depth(box, seed) < -ON_FACE or not is_firm(field, noise, seed):
             continue
-        if is_known(field, registry, (seed.x, seed.y, seed.t), seed.tangent, _ON_CURVE):
+        if is_known(field, registry, (seed.x, seed.y, seed.t), seed.tangent, ON_CURVE):
             continue
         write_vertex(seed, ORDINARY, out[used])
         behind, closed = follow(field, noise, box, seed, -1.0, out[used + 1 :], work)
@@ -132,45 +126,3 @@ def trace_tile(field: Field, noise: Noise, box: Box, tile: Tile) -> Traced:
         registry = Registry(np.tile(registry.vertices, (2, 1)), registry.heads, np.tile(registry.links, 2))
     _, paths, used = state
     return Traced(registry.vertices[:used].copy(), ends[:paths], seeds[:paths, :6].copy())
-
-
-@helper
-def _adds_only_a_tail(field: Field, registry: Registry, start: int, end: int) -> bool:
-    """A seed on a faint tail can lie beyond the end of an earlier trace of its path."""
-    v, firmest = registry.vertices, 0.0
-    for i in range(start, end):
-        firmest = max(firmest, v[i, FIRMNESS])
-    checked = False
-    for i in range(start + 1, end - 1):
-        if v[i, FIRMNESS] > _TAIL * firmest or v[i, EVENT] != ORDINARY:
-            a, b, length = v[i - 1], v[i + 1], profile_at(field, field.lengths, v[i, T])
-            along = (b[X] - a[X]) / length, (b[Y] - a[Y]) / length, b[T] - a[T]
-            span = math.sqrt(dot(along, along))
-            tangent = along[0] / span, along[1] / span, along[2] / span
-            if not is_known(field, registry, (v[i, X], v[i, Y], v[i, T]), tangent, _ON_CURVE):
-                return False
-            checked = True
-    return checked
-
-
-@kernel
-def _mark_first_finds(field: Field, registry: Registry, ends: Integers, origins: Floats, keep: Mask) -> None:
-    start = 0
-    for path in range(len(ends)):
-        o = origins[path]
-        keep[path] = not (
-            is_known(field, registry, (o[0], o[1], o[2]), (o[3], o[4], o[5]), _ON_CURVE)
-            or _adds_only_a_tail(field, registry, start, ends[path])
-        )
-        if keep[path]:
-            register(field, registry, start, ends[path])
-        start = ends[path]
-
-
-def merge_tiles(field: Field, tiles: list[Traced]) -> tuple[Floats, Integers]:
-    """The vertices of all paths, each path once, and each path's count of them."""
-    vertices = np.concatenate([tile.vertices for tile in tiles])
-    counts = np.concatenate([np.diff(tile.ends, prepend=0) for tile in tiles])
-    origins, keep = np.concatenate([tile.origins for tile in tiles]), np.empty(len(counts), bool)
-    _mark_first_finds(field, empty_registry(vertices, len(vertices)), np.cumsum(counts), origins, keep)
-    return vertices[np.repeat(keep, counts)], counts[keep]

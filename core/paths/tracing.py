@@ -11,8 +11,9 @@ from scalescope.core.parameters import Spec
 from scalescope.core.paths import follower as f
 from scalescope.core.paths.branching import settle_crossings, top_point_rows
 from scalescope.core.paths.curve import Box
+from scalescope.core.paths.merging import merge_tiles
 from scalescope.core.paths.model import Paths, vertex_rows
-from scalescope.core.paths.tiles import merge_tiles, split_into_tiles, trace_tile
+from scalescope.core.paths.tiles import split_into_tiles, trace_tile
 from scalescope.core.points.model import Points
 from scalescope.core.space.laplacian import normalised_laplacian
 from scalescope.core.space.scale_space import ScaleSpace
