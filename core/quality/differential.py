@@ -73,7 +73,7 @@ def _halved(image: Floats) -> Floats:
 
 def fast_msde(f: Floats, g: Floats, skipped: int = 1) -> float:
     """Eq. 4.68, but the mean over each level and over the levels, so that it does not grow with the size."""
-    levels = [_pixel_gradient(f) - _pixel_gradient(g)]
+    levels: list[Floats] = [_pixel_gradient(f) - _pixel_gradient(g)]
     while levels[-1].size > 1:
         levels.append(_halved(levels[-1]))
     return float(np.mean([np.abs(level).mean() for level in levels[skipped:]]))

@@ -2,6 +2,7 @@
 
 import itertools
 import math
+from typing import Any
 
 import numpy as np
 from scipy import stats
@@ -61,7 +62,7 @@ def universal_index(f: Floats, g: Floats) -> float:
     )
 
 
-def variance(image: Floats) -> Floats:
+def variance(image: Floats) -> np.floating[Any]:
     """Exactly 0 for a flat image, whose mean may be rounded."""
     return np.var(image - image.flat[0])
 
