@@ -21,23 +21,24 @@ from scalescope.core.points.detectors import DETECTORS
 from scalescope.core.points.finding import described, find_points, types_in
 from scalescope.core.points.model import Points
 from scalescope.core.reconstruction.colour import colour_spaces, has_colour, with_colour_jets
-from scalescope.core.reconstruction.filters import Filters
+from scalescope.core.reconstruction.filters import frame_of, settings_of
 from scalescope.core.reconstruction.finest import topped_up
 from scalescope.core.reconstruction.settings import Reconstructing
-from scalescope.core.reconstruction.solving import reconstruct
+from scalescope.core.reconstruction.solving import reconstruct, require_jets
 from scalescope.core.selection.choosing import choose_points
 from scalescope.core.selection.settings import Choosing
 from scalescope.core.work import Progress, part
 
-DEFAULT_TYPE = "laplacian-blob"
-MOST_POINTS = 8000  # without a count; they take about 1.5 GB
+DEFAULT_TYPE = "hessian-blob"
+MOST_POINTS = 5000  # without a count; they take a minute or two and about 1.5 GB
+_FULL_SIDES = 1200  # width plus height, above which each point costs so much that there are fewer
 
 
 @dataclass(frozen=True)
 class Rebuilding(Parameters):
     count: int | None = parameter(
         None, "integer", "Count", "The number of points, of all types together.",
-        low=0, unset=f"all, up to {MOST_POINTS}",
+        low=0, unset=f"all, up to {MOST_POINTS}, or fewer in a large image",
     )  # fmt: skip
     size: str = parameter("", "text", "Size", "The output's WIDTHxHEIGHT. Without it: the image's.")
     colour: bool = parameter(False, "switch", "Colour", "Rebuild red, green and blue from the same points.")
@@ -68,9 +69,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def _count(source: Source, points: Points, asked: int | None) -> int:
     if not len(points):
         inputs.tell(source, ["there are no points, so the result is flat"])
-    elif asked is None and len(points) > MOST_POINTS:
-        inputs.tell(source, [f"using {MOST_POINTS} of {len(points)} points; --count sets another number"])
-    return MOST_POINTS if asked is None else asked
+    if asked is not None:
+        return asked
+    sides = sum(frame_of(points.parameters).shape)
+    most = max(MOST_POINTS // 10, MOST_POINTS * _FULL_SIDES // max(sides, _FULL_SIDES))
+    if len(points) > most:
+        inputs.tell(source, [f"using {most} of {len(points)} points; --count sets another number"])
+    return most
 
 
 def _stored(source: Source, arguments: argparse.Namespace, wanted: Rebuilding) -> Points:
@@ -81,7 +86,9 @@ def _stored(source: Source, arguments: argparse.Namespace, wanted: Rebuilding) -
         raise InputError(f"{source.label}: has no colour jets; give the image, or leave out --colour")
     if arguments.type:
         points = points[np.isin(points.type, types_in(",".join(arguments.type)))]
-    return points[: _count(source, points, wanted.count)]
+    with naming(source.label):
+        require_jets(points)
+        return points[: _count(source, points, wanted.count)]
 
 
 def _found(
@@ -90,7 +97,7 @@ def _found(
     types, choosing = types_in(",".join(arguments.type or [DEFAULT_TYPE])), flags.built(arguments, Choosing)
     recipe, image, space = inputs.read_space(source, arguments)
     with naming(source.label):
-        Filters({**recipe.settings.record(), "width": 1, "height": 1})  # refuses a family before the search
+        settings_of(recipe.settings.record())  # refuses a family before the search
         points = find_points(space, types, progress=part(progress, 0, 0.5))
         count = _count(source, points, wanted.count)
         if wanted.count is not None and 0 < (found := len(points)) < count:

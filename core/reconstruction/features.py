@@ -25,13 +25,24 @@ _SCALES = 1e-3, 1e6  # beyond which a filter no longer changes
 @functools.lru_cache(maxsize=64)
 def _skeleton(count: int) -> tuple[Integers, Floats]:
     """A few of `count` frequencies, and weights [few, count] that interpolate a blur's gains from them."""
-    k = np.arange(count) / count
-    gaussians = np.exp(-np.minimum(np.outer(np.geomspace(0.01, 40 * count**2, 300), k**2), 100))
-    triangle, order = linalg.qr(gaussians, mode="r", pivoting=True)
-    rank = int((np.abs(np.diag(triangle)) > 1e-12).sum())
-    return order[:rank], linalg.solve_triangular(triangle[:rank, :rank], triangle[:rank])[
-        :, np.argsort(order)
-    ]
+    k = np.arange(count)
+    emphasis = (1.0 + k) ** 3  # derivatives magnify the errors at high frequencies
+    gaussians = emphasis * np.exp(-np.minimum(np.outer(np.geomspace(0.01 / count**2, 40, 300), k**2), 100))
+    triangle, order = linalg.qr(gaussians / gaussians.max(axis=1, keepdims=True), mode="r", pivoting=True)
+    rank = int((np.abs(np.diag(triangle)) > 1e-13).sum())
+    weights = linalg.solve_triangular(triangle[:rank, :rank], triangle[:rank])[:, np.argsort(order)]
+    return order[:rank], weights * emphasis[order[:rank], None] / emphasis
+
+
+def _tapered_products(first: Floats, second: Floats, weights: Floats) -> Floats:
+    """`_products` for a prior's terms, most of which end at a low frequency."""
+    (count, orders, _), ends = first.shape, np.count_nonzero(weights, axis=1)
+    ours, theirs = first.reshape(count * orders, -1), second.reshape(len(second) * orders, -1)
+    sums = np.empty((len(weights), len(ours), len(theirs)))
+    for term, end, out in zip(weights, ends, sums, strict=True):
+        np.matmul(ours[:, :end] * term[:end], theirs[:, :end].T, out=out)
+    by_pair = sums.reshape(len(weights), count, orders, -1, orders).transpose(1, 3, 0, 2, 4)
+    return by_pair.reshape(count, len(second), -1, orders**2).mT
 
 
 def _products(first: Floats, second: Floats, weights: Floats) -> Floats:
@@ -60,7 +71,9 @@ class Features:
         self._batches = filters.batches(self.x, self.y, self.sigma, settings.order)
         self._limits = np.pi / max(frame.width, frame.height), math.sqrt(2) * np.pi / frame.step
         self._prior = Prior.of(settings.prior, settings.gamma, *self._limits)
-        self._down, self._across = self._prior.factors(filters.wy), self._prior.factors(filters.wx)
+        self._down, self._across = (
+            self._prior.factors(w, not filters.gaussian) for w in (filters.wy, filters.wx)
+        )
         self.variances = self._down.T @ self._across
         self._unwanted = 0.0 if free else self.variances[0, 0] / self.variances.size
         self.variances[0, 0] *= free
@@ -134,8 +147,8 @@ class Features:
         """[i, j, derivative of i, derivative of j]"""
         rows, columns = map(min, first.band, second.band)
         if first.levels is None:
-            down = _products(first.ys[0], second.ys[0], self._down[:, :rows])
-            sums = down @ _products(first.xs[0], second.xs[0], self._across[:, :columns]).mT
+            down = _tapered_products(first.ys[0], second.ys[0], self._down[:, :rows])
+            sums = down @ _tapered_products(first.xs[0], second.xs[0], self._across[:, :columns]).mT
             sums[:, :, 0, 0] -= self._unwanted
         else:
             parts = itertools.product(range(len(first.levels)), repeat=2)

@@ -58,7 +58,8 @@ def frame_of(parameters: Mapping[str, Any]) -> Frame:
     return Frame(left, top, width, height, step, (height, width))
 
 
-def _settings_of(parameters: Mapping[str, Any]) -> SpaceSettings:
+def settings_of(parameters: Mapping[str, Any]) -> SpaceSettings:
+    """Refuses the scale spaces whose filters are no product in the cosine spectrum."""
     family = parameters.get("family") or SpaceSettings.family
     if family == "depth":
         raise InputError(
@@ -91,7 +92,7 @@ class Filters:
     """Those of the scale space that `Points.parameters` describe."""
 
     def __init__(self, parameters: Mapping[str, Any]) -> None:
-        self.frame, self._settings = frame_of(parameters), _settings_of(parameters)
+        self.frame, self._settings = frame_of(parameters), settings_of(parameters)
         settings = self._settings
         require_memory(80 * math.prod(self.frame.shape))
         self.wy, self.wx = (frequencies(n) / self.frame.step for n in self.frame.shape)
@@ -107,7 +108,7 @@ class Filters:
     def _band(self, sigma: float) -> tuple[int, int]:
         w = np.geomspace(min(0.1 / sigma, 1 / self.frame.step), np.pi / self.frame.step, 200)
         left = np.exp(-((sigma * w) ** 2) / 2) if self.gaussian else self._family.transfer(sigma, w)
-        gains = np.where(left > 1e-15, left, 0) * w**4
+        gains = np.where(left > 1e-11, left, 0) * w**4  # families have floors
         highest = w[gains >= _NEGLIGIBLE * gains.max()].max()
         return int((self.wy <= highest).sum()), int((self.wx <= highest).sum())
 

@@ -9,6 +9,7 @@ from scalescope.core.arrays import Floats
 from scalescope.core.space.alpha import DEEPEST
 
 _STEP = 0.9  # in log t, of the sum of Gaussians; it holds the prior to about 1e-3
+_CUT = 14.0  # the exponent at which a term ends; the wider ones then outweigh it by far
 _TAIL = 40  # terms that are merged into the widest Gaussian
 
 
@@ -37,12 +38,11 @@ class Prior(NamedTuple):
             np.r_[merged, weights[_TAIL:]], np.r_[weights[:_TAIL] @ times[:_TAIL] / merged, times[_TAIL:]]
         )
 
-    def factors(self, w: Floats) -> Floats:
-        """[term, w]: the variances are `factors(wy).T @ factors(wx)`."""
+    def factors(self, w: Floats, smooth: bool) -> Floats:
+        """[term, w]: the variances are `factors(wy).T @ factors(wx)`. Unless `smooth`, terms end early."""
         exponents = np.outer(self.times, w**2)
-        return (
-            np.sqrt(self.weights)[:, None] * np.exp(-np.minimum(exponents, DEEPEST)) * (exponents < DEEPEST)
-        )
+        exponents[exponents > (DEEPEST if smooth else _CUT)] = np.inf
+        return np.sqrt(self.weights)[:, None] * np.exp(-exponents)
 
     def at(self, w: Floats) -> Floats:
         return np.exp(-np.minimum(np.outer(w**2, self.times), DEEPEST)) @ self.weights

@@ -18,7 +18,8 @@ from scalescope.core.reconstruction.settings import Reconstructing
 from scalescope.core.reconstruction.systems import solve
 from scalescope.core.work import Progress, silent
 
-_EXACT, _EDITED = 1e-7, 1e-4  # the noise of a feature, as a part of its variance
+_EXACT, _EDITED = 1e-6, 1e-4  # the noise of a feature, as a part of its variance
+_FINEST = 0.01  # sigma; what finer points say does not fit in the pixels
 _SIDE = Spec("integer", "Size", "", low=1)
 _MEAN = Spec("number", "Mean", "")
 
@@ -42,12 +43,17 @@ def _jets(points: Points, order: int) -> Floats:
     return np.where(np.isnan(jets).all(axis=(0, 2), keepdims=True), grey, jets)
 
 
+def require_jets(points: Points) -> None:
+    if len(points) and np.isnan(_jets(points, max(map(sum, JET)))).all():
+        raise InputError("the points have no jets; export them with --jet, or find them with jet=True")
+
+
 def _inside(points: Points) -> Points:
-    """The mirror would fold the others back onto the image."""
+    """The mirror would fold points beyond the border back onto the image."""
     frame = frame_of(points.parameters)
     across, down = points.x - frame.left + 0.5, points.y - frame.top + 0.5
     placed = (across >= 0) & (across <= frame.width) & (down >= 0) & (down <= frame.height)
-    return points[placed & (points.sigma >= 0) & np.isfinite(points.sigma)]
+    return points[placed & (points.sigma >= _FINEST) & np.isfinite(points.sigma)]
 
 
 def _means(points: Points, jets: Floats) -> tuple[Floats, bool]:
@@ -90,8 +96,7 @@ def reconstruct(
     ((32, 48), True)
     """
     settings, progress = Reconstructing(order, prior, gamma), progress or silent
-    if len(points) and np.isnan(_jets(points, max(map(sum, JET)))).all():
-        raise InputError("the points have no jets; export them with --jet, or find them with jet=True")
+    require_jets(points)
     points = _inside(points)
     shape = frame_of(points.parameters).shape if size is None else _shape(size)
     jets = _jets(points, settings.order)

@@ -15,9 +15,9 @@ from scalescope.core.memory import require_memory
 from scalescope.core.reconstruction.features import Features
 from scalescope.core.work import Progress, part
 
-MOST_DENSE = 4500  # features
+MOST_DENSE = 4000  # features
 _OWN, _AROUND = 480, 960  # features of a group, and of the neighbours on which it is conditioned
-_TOLERANCE = 1e-4  # of the residual, relative to the values
+_TOLERANCE = 3e-4  # of the residual, relative to the values
 _MOST_STEPS = 300
 _SURPRISE = 30  # a point's squared residual over its noise, above which it contradicts the others
 _LOOSE = 0.03  # the damping of such a point
@@ -53,7 +53,7 @@ class _Direct:
 
 
 def _groups(features: Features, points: Integers, most: int) -> Iterator[Integers]:
-    """The coarsest points first, and then each half of the others' area in the same way."""
+    """Compact groups of at most `most`, by halving the area."""
     if len(points) <= most:
         yield points
         return
@@ -116,7 +116,6 @@ class _Iterative(_Direct):
             length = product / np.vdot(direction, change)
             weights += length * direction
             residual -= length * change
-        self.steps = step, left / whole
         return weights
 
 
@@ -132,13 +131,10 @@ def solve(features: Features, values: Floats, known: Mask, damping: float, progr
         scaled = values * system.scale
         squares = np.mean([system.estimate(channel) ** 2 for channel in scaled], axis=(0, 2))
         surprising = (dampings * squares > _SURPRISE * np.mean(scaled**2)) & (dampings < _LOOSE)
-        if DEBUG: print("   round", n, surprising.sum(), (dampings * squares).max() / np.mean(scaled**2))
         if not surprising.any() or n == _ROUNDS - 1:
             break
         dampings = np.where(surprising, _LOOSE, dampings)
         del system
     marks = np.linspace(share, 1, len(values) + 1)
     weights = [system.solve(channel, part(progress, *marks[n : n + 2])) for n, channel in enumerate(scaled)]
-    if DEBUG: print("   steps", getattr(system, "steps", 0))
     return np.array(weights) * system.scale
-DEBUG = False
