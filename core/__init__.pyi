@@ -23,6 +23,8 @@ from .points.stability import top_point_covariance as top_point_covariance
 from .polynomial.basis import PolynomialBasis as PolynomialBasis
 from .polynomial.basis import polynomial_basis as polynomial_basis
 from .quality.measures import compare_images as compare_images
+from .quality.measures import msde_map as msde_map
+from .reconstruction import editing as editing
 from .reconstruction.solving import reconstruct as reconstruct
 from .selection.choosing import choose_points as choose_points
 from .space.scale_space import ScaleSpace as ScaleSpace

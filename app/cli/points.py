@@ -4,10 +4,8 @@ import argparse
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from scalescope.app.cli import flags, inputs
-from scalescope.app.cli.progress import progress_bar
+from scalescope.app.cli import batch, flags, inputs
 from scalescope.core.errors import InputError, naming
-from scalescope.core.files.output import check_output
 from scalescope.core.files.points_reading import holds_points, read_points
 from scalescope.core.files.points_writing import POINT_FORMATS, point_format, save_points
 from scalescope.core.files.provenance import with_provenance
@@ -37,7 +35,7 @@ class Stability(Parameters):
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    flags.add_files(parser, POINT_FORMATS, "IMAGE|POINTS")
+    batch.add_arguments(parser, POINT_FORMATS)
     group = parser.add_argument_group("points")
     group.add_argument(
         "--type",
@@ -85,13 +83,20 @@ def _found(source: Source, arguments: argparse.Namespace, progress: Progress) ->
     return with_provenance(points, recipe, image)
 
 
+def write(source: Source, output: Path, arguments: argparse.Namespace, progress: Progress) -> None:
+    format, record = point_format(output, arguments.format), flags.built(arguments, PointDetails).record
+    points = (
+        _converted(source, arguments) if holds_points(source.data) else _found(source, arguments, progress)
+    )
+    save_points(points, output, format=format, record=record)
+
+
 def run(arguments: argparse.Namespace) -> None:
-    check_output(arguments.output, inputs.files_named(arguments))
-    format, source = point_format(arguments.output, arguments.format), Source.from_file(arguments.input)
-    with progress_bar("Finding points") as progress:
-        points = (
-            _converted(source, arguments)
-            if holds_points(source.data)
-            else _found(source, arguments, progress)
-        )
-    save_points(points, arguments.output, format=format, record=flags.built(arguments, PointDetails).record)
+    def extension() -> str:
+        format = point_format(arguments.output, arguments.format or "csv")
+        return {"napari": "csv", "oxford": "txt"}.get(format, format)
+
+    types_in(",".join(arguments.type or ["all"]))
+    for owner in (PointChoice, Stability):
+        flags.built(arguments, owner)
+    batch.run(arguments, "Finding points", write, extension)

@@ -17,6 +17,7 @@ from scalescope.app.work.document import Document
 from scalescope.app.work.jobs import Job, Jobs
 from scalescope.core.errors import InputError
 from scalescope.core.files.points_reading import holds_points
+from scalescope.core.images.formats import EXTENSIONS
 from scalescope.core.images.source import Source
 from scalescope.core.memory import TooLarge
 from scalescope.core.samples import sample
@@ -34,8 +35,7 @@ from scalescope.viz.scene.model import Scene
 from scalescope.viz.scene.opening import scene_from, with_point_files
 from scalescope.viz.scene.session import is_session, load_session
 
-_IMAGES = "png jpg jpeg tif tiff bmp gif webp pgm ppm pbm pnm pfm npy dcm ima npz vti"
-FILES = f"Images, points and sessions (*.{' *.'.join([*_IMAGES.split(), 'csv', 'scalescope'])})"
+FILES = f"Images, points and sessions (*.{' *.'.join([*EXTENSIONS, 'npz', 'vti', 'csv', 'scalescope'])})"
 POINTS = "Point files (*.csv *.tsv *.txt *.json *.vtp *.oxford *.*aff *.*lap)"
 VOLUMES = "Volumes (*.npy *.npz *.tif *.tiff *.vti *.mat *.txt *.m *.dat)"
 _RECENT = 10

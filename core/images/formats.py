@@ -11,6 +11,22 @@ from scalescope.core.errors import InputError
 from scalescope.core.images.decoded import Decoded
 
 HEAD = 4096  # bytes that tell a format
+EXTENSIONS = (
+    "png",
+    "jpg",
+    "jpeg",
+    "tif",
+    "tiff",
+    "bmp",
+    "gif",
+    "webp",
+    "pgm",
+    "ppm",
+    "pbm",
+    "pfm",
+    "npy",
+    "dcm",
+)
 UNKNOWN = "not an image in a known format (PNG, JPEG, TIFF, BMP, GIF, WebP, PNM, NPY or DICOM)"
 
 # Each signature, and the module that has its `decode`. That is imported late, as some are slow to import.

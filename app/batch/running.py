@@ -1,0 +1,127 @@
+"""Work through a batch. One file's failure is that file's alone."""
+
+import argparse
+import contextlib
+import logging
+import multiprocessing
+import os
+import signal
+import threading
+from collections.abc import Callable, Generator, Iterator, Sequence
+from concurrent.futures import BrokenExecutor, Executor, ProcessPoolExecutor, as_completed
+from pathlib import Path
+
+from scalescope.app.batch.planning import Item
+from scalescope.core.errors import InputError, explain
+from scalescope.core.files.output import reporting
+from scalescope.core.images.source import Source
+from scalescope.core.work import THREADS, Progress, chunks, cores, silent
+
+Writer = Callable[[Source, Path, argparse.Namespace, Progress], None]
+Problems = Generator[str, None, None]
+_LARGEST_TASK = 16  # files
+
+
+def _attempts(write: Writer, arguments: argparse.Namespace, items: Sequence[Item]) -> list[str]:
+    """What went wrong with each file, or nothing."""
+    problems = []
+    for item in items:
+        try:
+            source = Source.from_file(item.input)
+            with reporting(item.output):
+                item.output.parent.mkdir(parents=True, exist_ok=True)
+            write(source, item.output, arguments, silent)
+            problems.append("")
+        except Exception as error:
+            problem = explain(error)
+            problems.append(problem if problem.startswith(str(item.input)) else f"{item.input}: {problem}")
+    return problems
+
+
+def _end_with_parent() -> None:
+    parent = multiprocessing.parent_process()
+    assert parent is not None
+    parent.join()
+    os._exit(1)
+
+
+def _start_worker() -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent decides when to stop
+    threading.Thread(target=_end_with_parent, daemon=True).start()
+    logging.basicConfig(format="scalescope: note: %(message)s")
+
+
+@contextlib.contextmanager
+def _processes(count: int) -> Iterator[Executor]:
+    limits = dict.fromkeys((THREADS, "OPENBLAS_NUM_THREADS"), str(max(1, cores() // count)))
+    before, others = dict(os.environ), set(multiprocessing.active_children())
+    os.environ.update(limits)  # which libraries read as the workers start
+    pool = ProcessPoolExecutor(count, multiprocessing.get_context("spawn"), _start_worker)
+    try:
+        yield pool
+    except BaseException:
+        for worker in set(multiprocessing.active_children()) - others:
+            worker.kill()
+        raise
+    finally:
+        pool.shutdown(cancel_futures=True)
+        os.environ.clear()
+        os.environ.update(before)
+
+
+def here(write: Writer, arguments: argparse.Namespace, items: Sequence[Item], jobs: int) -> Problems:
+    """The problem of each file, as it is done. The first is done alone, so that kernels compile once."""
+    alone = items if jobs == 1 or len(items) <= 2 else items[:1]
+    for item in alone:
+        yield from _attempts(write, arguments, [item])
+    rest = items[len(alone) :]
+    workers = min(jobs, len(rest))
+    lost: list[Item] = []
+    if rest:
+        with _processes(workers) as pool:
+            size = max(1, min(_LARGEST_TASK, len(rest) // (8 * workers)))
+            tasks = {
+                pool.submit(_attempts, write, arguments, rest[some]): some for some in chunks(len(rest), size)
+            }
+            for task in as_completed(tasks):
+                try:
+                    yield from task.result()
+                except BrokenExecutor:
+                    lost += rest[tasks[task]]
+    while lost:  # a worker died and took the pool with it; one at a time tells which file does that
+        with _processes(1) as pool:
+            try:
+                while lost:
+                    yield from pool.submit(_attempts, write, arguments, lost[:1]).result()
+                    del lost[0]
+            except BrokenExecutor:
+                yield f"{lost.pop(0).input}: its process was stopped, perhaps for lack of memory"
+
+
+def on_cluster(write: Writer, arguments: argparse.Namespace, items: Sequence[Item], address: str) -> Problems:
+    """The workers must have ScaleScope, and see the files under the same absolute paths."""
+    try:
+        import distributed
+    except ImportError:
+        raise InputError("--cluster needs Dask; install it with: pip install 'scalescope[cluster]'") from None
+    try:
+        client = distributed.Client(address, timeout=10, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(f"{address}: cannot reach a Dask scheduler there: {error}") from error
+    absolute = argparse.Namespace(
+        **{n: v.absolute() if isinstance(v, Path) else v for n, v in vars(arguments).items()}
+    )
+    items = [Item(item.input.absolute(), item.output.absolute()) for item in items]
+    with client:
+        if not (threads := sum(client.nthreads().values())):
+            logging.getLogger("scalescope").warning("%s has no workers yet; waiting for some", address)
+        size = max(1, min(_LARGEST_TASK, len(items) // (8 * max(threads, 1))))
+        tasks = {
+            client.submit(_attempts, write, absolute, items[some], pure=False): items[some]
+            for some in chunks(len(items), size)
+        }
+        for task in distributed.as_completed(tasks, loop=client.loop):
+            try:
+                yield from task.result()
+            except Exception as error:  # of the cluster, since `_attempts` has caught all others
+                yield from (f"{item.input}: the cluster failed: {error}" for item in tasks[task])

@@ -1,0 +1,85 @@
+"""Commands that take one file, or many."""
+
+import argparse
+import contextlib
+import sys
+from collections.abc import Callable, Collection
+from dataclasses import dataclass
+from importlib.metadata import version
+from pathlib import Path
+
+from scalescope.app.batch import planning, running
+from scalescope.app.cli import flags, inputs
+from scalescope.app.cli.progress import progress_bar
+from scalescope.core.errors import InputError
+from scalescope.core.files.output import check_output
+from scalescope.core.images.source import Source
+from scalescope.core.parameters import Parameters, parameter
+from scalescope.core.space.recipe import Recipe
+from scalescope.core.work import cores
+
+
+@dataclass(frozen=True)
+class Batch(Parameters):
+    jobs: int | None = parameter(
+        None, "integer", "Jobs", "Files at a time.", low=1, high=1024, unset="one a core"
+    )
+    cluster: str = parameter(
+        "", "text", "Cluster", "Run on the Dask scheduler at this address, such as tcp://HOST:8786."
+    )
+    again: bool = parameter(False, "switch", "Again", "Redo the files that an earlier run has finished.")
+
+
+def add_arguments(parser: argparse.ArgumentParser, formats: Collection[str]) -> None:
+    parser.add_argument(
+        "inputs",
+        metavar="IMAGE|POINTS",
+        nargs="+",
+        type=Path,
+        help="A file; or several, or folders, with a folder as OUT.",
+    )
+    flags.add_output(parser, formats)
+    flags.add_parameters(parser.add_argument_group("many files"), Batch)
+
+
+def _settings(arguments: argparse.Namespace) -> dict[str, object]:
+    kept = {
+        n: v
+        for n, v in vars(arguments).items()
+        if n not in ("inputs", "output") and not n.startswith("Batch.")
+    }
+    return kept | {"scalescope": version("scalescope")}
+
+
+def run(
+    arguments: argparse.Namespace,
+    label: str,
+    write: running.Writer,
+    extension: Callable[[], str],
+    points: bool = False,
+) -> None:
+    """`extension` is that of a batch's outputs. With `points`, a folder's point files are inputs too."""
+    batch, (first, *others), output = flags.built(arguments, Batch), arguments.inputs, arguments.output
+    if not (others or first.is_dir() or output.is_dir() or batch.cluster):
+        check_output(output, inputs.files_named(arguments))
+        with progress_bar(label) as progress:
+            write(Source.from_file(first), output, arguments, progress)
+        return
+    Recipe.opened(Source("", b""), flags.given_for_recipe(arguments))  # a wrong flag is told once
+    items = planning.items_for(arguments.inputs, output, extension(), points)
+    left, failed = planning.still_to_do(items, output, _settings(arguments)), 0
+    left = items if batch.again else left
+    if batch.cluster:
+        problems = running.on_cluster(write, arguments, left, batch.cluster)
+    else:
+        problems = running.here(write, arguments, left, batch.jobs or cores())
+    with progress_bar(f"{label}: {len(left):,} files") as progress, contextlib.closing(problems):
+        for done, problem in enumerate(problems, 1):
+            failed += bool(problem)
+            if problem:
+                print(f"scalescope: error: {problem}", file=sys.stderr)
+            progress(done / len(left))
+    earlier = f", {len(items) - len(left):,} done before" * (len(left) < len(items))
+    print(f"{len(left) - failed:,} of {len(items):,} files written to {output}{earlier}", file=sys.stderr)
+    if failed:
+        raise InputError(f"{failed:,} of {len(items):,} files failed")

@@ -1,0 +1,9 @@
+"""Work for a batch's processes, which must be able to import it."""
+
+import os
+
+
+def dying_on_b(source, output, arguments, progress):
+    if source.name == "b.npy":
+        os._exit(1)
+    output.write_text("done")
