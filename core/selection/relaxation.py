@@ -1,16 +1,16 @@
 """Semidefinite programs with a unit diagonal, in the low-rank form X = V V' of Burer and Monteiro."""
 
 import math
-from collections.abc import Sequence
+from collections import deque
+from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy.optimize import minimize
 
 from scalescope.core.arrays import Floats
 from scalescope.core.work import Progress, silent
 
-_ROUNDS, _STEPS = 12, 60
+_ROUNDS, _STEPS, _MEMORY = 12, 60, 5
 
 
 class Constraint(NamedTuple):
@@ -30,6 +30,37 @@ def random_vectors(size: int) -> Floats:
     return _unit(np.random.default_rng(0).normal(size=(size, math.ceil(math.sqrt(2 * size + 4)))))
 
 
+def _dot(a: Floats, b: Floats) -> float:
+    return float(np.einsum("ij,ij", a, b))
+
+
+def _descend(
+    function: Callable[[Floats], tuple[float, Floats]], at: Floats, tolerance: float
+) -> tuple[Floats, bool]:
+    """L-BFGS, and whether it came to rest.
+
+    SciPy's has BLAS threads of its own, which compete with NumPy's and make it several times slower.
+    """
+    (value, slope), history = function(at), deque[tuple[Floats, Floats, float]](maxlen=_MEMORY)
+    for _ in range(_STEPS):
+        if np.abs(slope).max() < tolerance:
+            return at, True
+        step, weights = -slope, []
+        for moved, turned, curvature in reversed(history):
+            weights.append(_dot(moved, step) / curvature)
+            step -= weights[-1] * turned
+        step *= history[-1][2] / _dot(history[-1][1], history[-1][1]) if history else 0.1
+        for moved, turned, curvature in history:
+            step += (weights.pop() - _dot(turned, step) / curvature) * moved
+        while (trial := function(at + step))[0] > value + 1e-4 * _dot(slope, step):
+            if np.abs(step := step / 3).max() < tolerance**2:
+                return at, True
+        if (curvature := _dot(step, trial[1] - slope)) > 0:
+            history.append((step, trial[1] - slope, curvature))
+        at, (value, slope) = at + step, trial
+    return at, False
+
+
 def solve(
     cost: Floats,
     constraints: Sequence[Constraint],
@@ -42,7 +73,7 @@ def solve(
     Matrices should be scaled so that one row's move changes their products by about 1. The work is bounded:
     if the constraints cannot be met, the result is a compromise.
     """
-    shape, multipliers, penalty, before = vectors.shape, np.zeros(len(constraints)), 4 / len(cost), np.inf
+    multipliers, penalty, before = np.zeros(len(constraints)), 4 / len(cost), np.inf
     # The last row meets all others, so its curvature is far higher. A longer row turns more slowly.
     lengths = np.r_[np.ones(len(cost) - 1), math.sqrt(len(cost))][:, None]
 
@@ -51,26 +82,23 @@ def solve(
         values = [(p * unit).sum() - c.value for p, c in zip(products, constraints, strict=True)]
         return np.array(values), products
 
-    def lagrangian(flat: Floats) -> tuple[float, Floats]:
+    def lagrangian(rows: Floats) -> tuple[float, Floats]:
         progress(done)
-        norms = np.linalg.norm(flat.reshape(shape), axis=1, keepdims=True)
-        unit = flat.reshape(shape) / norms
+        norms = np.linalg.norm(rows, axis=1, keepdims=True)
+        unit = rows / norms
         slope, (miss, products) = cost @ unit, misses(unit)
         value = (slope * unit).sum() + multipliers @ miss + penalty / 2 * miss @ miss
         for weight, product in zip(multipliers + penalty * miss, products, strict=True):
             slope += weight * product
         slope -= unit * (slope * unit).sum(axis=1, keepdims=True)
-        return value, (2 * slope / norms).ravel()
+        return value, 2 * slope / norms
 
-    options = {"maxiter": _STEPS, "maxcor": 5, "ftol": tolerance**2, "gtol": tolerance}
     for round in range(_ROUNDS):
         done = round / _ROUNDS
-        result = minimize(
-            lagrangian, (vectors * lengths).ravel(), jac=True, method="L-BFGS-B", options=options
-        )
-        vectors = _unit(result.x.reshape(shape))
+        rows, settled = _descend(lagrangian, vectors * lengths, tolerance)
+        vectors = _unit(rows)
         miss = misses(vectors)[0]
-        if (worst := np.abs(miss).max()) < tolerance * len(cost) and result.success:
+        if (worst := np.abs(miss).max()) < tolerance * len(cost) and settled:
             break
         multipliers = multipliers + penalty * miss
         penalty, before = penalty * (4 if worst > max(before / 4, tolerance * len(cost)) else 1), worst
