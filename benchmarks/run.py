@@ -1,54 +1,41 @@
-"""Time ScaleScope against its rivals in one run: .venv/bin/python benchmarks/run.py
+"""Measure ScaleScope beside its peers in one run: .venv/bin/python benchmarks/run.py [PART ...]"""
 
-To add a row, write a function that returns a `Contest` and put it in ROWS.
-"""
-
+import argparse
+import multiprocessing
 import os
 import platform
-import runpy
+import resource
 import statistics
 import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any
 
-from skimage import data
+import contests
+import numpy as np
+from contests import Job
 
-from scalescope.core import ScaleSpace, find_points, trace_paths
 from scalescope.core.work import cores
 
-BASELINE = Path(__file__).resolve().parents[2] / "shared" / "reference" / "baseline.py"
-REPEATS = 5
+REPEATS = 7
 FIRST_CALL = "import numpy, scalescope.core as core; core.find_points(core.ScaleSpace(numpy.eye(16)))"
+Row = tuple[str, str, str, str, str]  # work, ScaleScope, peer, ratio, target
 
-Job = Callable[[], object]
-
-
-class Contest(NamedTuple):
-    ours: Job
-    rival: Job | str  # or why there is none
-
-
-def deep_structure(alpha: float) -> Contest:
-    image = data.camera() / 255
-
-    def ours() -> object:
-        space = ScaleSpace(image, alpha, 1, 32)  # a new one, since a space keeps its results
-        return trace_paths(space), find_points(space, "top-point")
-
-    if not BASELINE.exists():
-        return Contest(ours, "../shared/reference/baseline.py is absent")
-    return Contest(ours, partial(runpy.run_path(str(BASELINE))["top_points"], image, alpha, 1, 32))
-
-
-ROWS: dict[str, Callable[[], Contest]] = {
-    "Paths and top points, 512 x 512, sigma 1 to 32, alpha 1": partial(deep_structure, 1.0),
-    "Paths and top points, 512 x 512, sigma 1 to 32, alpha 0.5": partial(deep_structure, 0.5),
-}
+RACES: list[tuple[str, str, Callable[[], tuple[Job, Job]], float | None]] = [
+    ("Paths and top points, 512 × 512", "classic method", partial(contests.against_classic, 1), 3),
+    ("The same at alpha 0.5", "classic method", partial(contests.against_classic, 0.5), None),
+    ("41 slices, 512 × 512", "OpenCV", partial(contests.slices, "opencv"), 3),
+    ("The same", "OpenCV in single precision", partial(contests.slices, "opencv32"), None),
+    ("The same", "SciPy", partial(contests.slices, "scipy"), 10),
+    ("`laplacian-blob`, 512 × 512", "`blob_log`", contests.blobs, 5),
+    ("`spectral-sift`, 850 × 680", "OpenCV's SIFT", contests.sift, 2),
+    ("Paths and top points on two cores", "one core", contests.two_cores, 1.7),
+]
 
 
 def seconds(job: Job) -> float:
@@ -57,32 +44,123 @@ def seconds(job: Job) -> float:
     return time.perf_counter() - start
 
 
-def medians(*jobs: Job) -> list[float]:
+def medians(*jobs: Job, repeats: int = REPEATS) -> list[float]:
     """The jobs take turns, so that other load falls on all alike. The first round only warms up."""
-    rounds = [[seconds(job) for job in jobs] for _ in range(1 + REPEATS)]
+
+    def rested(job: Job) -> float:
+        time.sleep(0.15)  # a peer's threads spin for a while after their work
+        return seconds(job)
+
+    rounds = [[rested(job) for job in jobs] for _ in range(1 + repeats)]
     return [statistics.median(times) for times in zip(*rounds[1:], strict=True)]
 
 
-def first_calls() -> tuple[float, float]:
-    """A new process's time to its first result: with an empty cache of compiled code, then a full one."""
+def speed() -> Iterator[Row]:
+    for work, peer, make, target in RACES:
+        try:
+            ours, theirs = medians(*make())
+        except (ImportError, OSError, ValueError) as error:
+            yield work, "", f"{peer}: skipped, {error}", "", ""
+        else:
+            wanted = f"{target:g} times" if target else ""
+            yield (
+                work,
+                f"{ours:.3g} s",
+                f"{peer}: {theirs:.3g} s",
+                f"{theirs / ours:.2f} times as fast",
+                wanted,
+            )
+    whole, parts = medians(*contests.ten_times(), repeats=3)
+    yield (
+        "Ten times the pixels",
+        f"{whole:.3g} s",
+        f"512 × 512: {parts / 10:.3g} s",
+        f"{10 * whole / parts:.1f} times the time",
+        "at most 12",
+    )
+
+
+def _measured(make: Callable[[], Job]) -> tuple[float, float]:
+    taken = seconds(make())
+    if sys.platform == "linux":  # where getrusage would include the parent's peak
+        return taken, int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0]) * 1024 / 1e9
+    return taken, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e9
+
+
+def _classic(side: int) -> Job:
+    return contests.classic(contests.photograph(side))
+
+
+def alone(make: Callable[[], Job]) -> Any:
+    """Seconds, and the peak of resident gigabytes, in a process of its own."""
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+        return pool.submit(_measured, make).result()
+
+
+def memory() -> Iterator[Row]:
+    contests.top_points(16)()  # so that no child compiles
+    _, ours = alone(partial(contests.top_points, 1024))
+    if contests.SHARED.is_dir():
+        _, theirs = alone(partial(_classic, 1024))
+        yield (
+            "Top points, 1024 × 1024",
+            f"{ours:.2f} GB",
+            f"classic method: {theirs:.2f} GB",
+            f"{ours / theirs:.2f} of the memory",
+            "at most 0.5",
+        )
+    taken, ours = alone(partial(contests.top_points, 4096))
+    yield "Top points, 4096 × 4096", f"{ours:.2f} GB, {taken:.0f} s", "", "", "2 GB"
+
+
+def _python(*words: str, **options: Any) -> Job:
+    return partial(subprocess.run, [sys.executable, *words], check=True, capture_output=True, **options)
+
+
+def _command(*words: str) -> Job:
+    return _python("-c", "from scalescope.app.cli.main import main; raise SystemExit(main())", *words)
+
+
+def start() -> Iterator[Row]:
     with tempfile.TemporaryDirectory() as cache:
-        environment = {**os.environ, "NUMBA_CACHE_DIR": cache}
-        start = partial(subprocess.run, [sys.executable, "-c", FIRST_CALL], env=environment, check=True)
-        return seconds(start), seconds(start)
+        first = _python("-c", FIRST_CALL, env={**os.environ, "NUMBA_CACHE_DIR": cache})
+        yield "The very first result, which compiles", f"{seconds(first):.1f} s", "", "", ""
+        yield "A later process's first result", f"{medians(first, repeats=3)[0]:.2f} s", "", "", ""
+    for words in (["--version"], ["--help"], ["points", "--help"]):
+        ours, bare = medians(_command(*words), _python("-c", ""), repeats=3)
+        yield f"`scalescope {' '.join(words)}`", f"{ours:.2f} s", f"bare Python: {bare:.2f} s", "", ""
+
+
+def batch() -> Iterator[Row]:
+    image, random = contests.photograph(2048), np.random.default_rng(0)
+    with tempfile.TemporaryDirectory() as folder:
+        for n, (y, x) in enumerate(random.integers(0, 2048 - 64, (8000, 2))):
+            np.save(Path(folder, f"{n}.npy"), np.round(255 * image[y : y + 64, x : x + 64]).astype(np.uint8))
+        job = _command("points", folder, "-o", str(Path(folder, "out")))
+        yield "Top points of 8,000 files of 64 × 64", f"{seconds(job):.0f} s", "", "", ""
+        yield "The same again, with nothing left to do", f"{seconds(job):.1f} s", "", "", ""
+
+
+def window() -> Iterator[Row]:
+    import window
+
+    return window.rows()
+
+
+PARTS = {part.__name__: part for part in (speed, memory, start, window, batch)}
 
 
 def main() -> None:
-    print(f"{platform.system()} {platform.machine()}, {cores()} cores, median of {REPEATS} runs\n")
-    print("| Job | ScaleScope | Baseline | Ratio |\n|---|---|---|---|")
-    for name, make in ROWS.items():
-        contest = make()
-        if isinstance(contest.rival, str):
-            print(f"| {name} | {medians(contest.ours)[0]:.2f} s | skipped: {contest.rival} | |", flush=True)
-        else:
-            ours, rival = medians(contest.ours, contest.rival)
-            print(f"| {name} | {ours:.2f} s | {rival:.2f} s | {ours / rival:.2f} |", flush=True)
-    cold, warm = first_calls()
-    print(f"\nFirst result of a new process: {cold:.1f} s when it compiles, {warm:.1f} s afterwards")
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("parts", nargs="*", metavar="PART", help=f"Of {', '.join(PARTS)}. Default: all.")
+    names = parser.parse_args().parts or list(PARTS)
+    if not set(names) <= set(PARTS):
+        parser.error(f"the parts are {', '.join(PARTS)}")
+    print(f"{platform.system()} {platform.machine()}, {cores()} cores\n")
+    print("| Work | ScaleScope | Peer | Ratio | Target |\n|---|---|---|---|---|")
+    for name in names:
+        for row in PARTS[name]():
+            print(f"| {' | '.join(row)} |", flush=True)
 
 
 if __name__ == "__main__":
