@@ -64,7 +64,7 @@ class Features:
 
     def __init__(self, points: Points, settings: Reconstructing, *, free: bool = False) -> None:
         self._filters = filters = Filters(points.parameters)
-        frame = filters.frame
+        frame, self.gaussian = filters.frame, filters.gaussian
         self.shape, self.orders = frame.shape, [order for order in JET if sum(order) <= settings.order]
         self.x, self.y, self.sigma = points.x, points.y, np.clip(points.sigma, *_SCALES)
         self._dx, self._dy = np.array(self.orders).T
@@ -152,7 +152,7 @@ class Features:
             sums[:, :, 0, 0] -= self._unwanted
         else:
             parts = itertools.product(range(len(first.levels)), repeat=2)
-            sums = sum(self._sums(first, second, *pair, rows, columns) for pair in parts)
+            sums = np.sum([self._sums(first, second, one, other, rows, columns) for one, other in parts], 0)
         size = self._dx.max() + 1
         return sums[:, :, np.add.outer(self._dy * size, self._dy), np.add.outer(self._dx * size, self._dx)]
 

@@ -103,11 +103,11 @@ def reconstruct(
     require_memory(8 * (3 + 2 * len(jets)) * math.prod(shape))
     means, guessed = _means(points, jets)
     jets[:, :, 0] -= means[:, None]
-    known = np.isfinite(jets).all(axis=0)
+    known = np.asarray(np.isfinite(jets).all(axis=0))
     used = known.any(axis=1)
     images = np.zeros((len(jets), *shape))
     if used.any():
-        highest = max(sum(orders) for orders, some in zip(JET, known.any(axis=0), strict=False) if some)
+        highest = max(sum(orders) for orders, some in zip(JET, known.T, strict=False) if some.any())
         edited = bool(points.parameters.get("edited"))
         features = Features(points[used], replace(settings, order=highest), free=guessed or edited)
         values = np.where(known, jets, 0)[:, used, : len(features.orders)]

@@ -4,6 +4,7 @@ The preconditioner is a sparse factor of the inverse, in which each small group 
 its coarser and earlier neighbours only (Vecchia's approximation).
 """
 
+import itertools
 import math
 from collections.abc import Iterator
 
@@ -15,13 +16,12 @@ from scalescope.core.memory import require_memory
 from scalescope.core.reconstruction.features import Features
 from scalescope.core.work import Progress, part
 
-MOST_DENSE = 4000  # features
+MOST_DENSE = 4000  # features; twice as many of heavy-tailed filters, on which iteration is slow
 _OWN, _AROUND = 480, 960  # features of a group, and of the neighbours on which it is conditioned
 _TOLERANCE = 3e-4  # of the residual, relative to the values
-_MOST_STEPS = 300
+_MOST_STEPS = 120  # the image settles long before the last of the residual goes
 _SURPRISE = 30  # a point's squared residual over its noise, above which it contradicts the others
 _LOOSE = 0.03  # the damping of such a point
-_ROUNDS = 3
 
 
 class _Direct:
@@ -124,17 +124,22 @@ def solve(features: Features, values: Floats, known: Mask, damping: float, progr
 
     Points that contradict others are given much more noise, so that they meet halfway.
     """
-    kind, share = (_Direct, 0.95) if known.size <= MOST_DENSE else (_Iterative, 0.6)
+    most = MOST_DENSE * (1 if features.gaussian else 2)
+    kind, share = (_Direct, 0.95) if known.size <= most else (_Iterative, 0.6)
     dampings, marks = np.full(len(features), damping), share * np.array([0, 0.8, 0.93, 1])
-    for n in range(_ROUNDS):
-        system = kind(features, known, dampings, part(progress, marks[n], marks[n + 1]))
+    system = kind(features, known, dampings, part(progress, *marks[:2]))
+    for start, end in itertools.pairwise(marks[1:]):
         scaled = values * system.scale
         squares = np.mean([system.estimate(channel) ** 2 for channel in scaled], axis=(0, 2))
         surprising = (dampings * squares > _SURPRISE * np.mean(scaled**2)) & (dampings < _LOOSE)
-        if not surprising.any() or n == _ROUNDS - 1:
+        if not surprising.any():
             break
         dampings = np.where(surprising, _LOOSE, dampings)
-        del system
+        del system  # or two factors would be in memory
+        system = kind(features, known, dampings, part(progress, start, end))
     marks = np.linspace(share, 1, len(values) + 1)
-    weights = [system.solve(channel, part(progress, *marks[n : n + 2])) for n, channel in enumerate(scaled)]
+    weights = [
+        system.solve(channel * system.scale, part(progress, *marks[n : n + 2]))
+        for n, channel in enumerate(values)
+    ]
     return np.array(weights) * system.scale
