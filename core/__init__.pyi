@@ -1,3 +1,4 @@
+from . import editing as editing
 from .affine.derivatives import directional_derivative as directional_derivative
 from .depth.surface import surface_points as surface_points
 from .errors import InputError as InputError
@@ -24,7 +25,6 @@ from .polynomial.basis import PolynomialBasis as PolynomialBasis
 from .polynomial.basis import polynomial_basis as polynomial_basis
 from .quality.measures import compare_images as compare_images
 from .quality.measures import msde_map as msde_map
-from .reconstruction import editing as editing
 from .reconstruction.solving import reconstruct as reconstruct
 from .selection.choosing import choose_points as choose_points
 from .space.scale_space import ScaleSpace as ScaleSpace

@@ -7,8 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from scalescope.app.cli import flags, inputs
-from scalescope.app.cli.progress import progress_bar
+from scalescope.app.cli import batch, flags, inputs
 from scalescope.core.arrays import Floats
 from scalescope.core.errors import InputError, naming
 from scalescope.core.files.output import format_of
@@ -52,7 +51,7 @@ class Rebuilding(Parameters):
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    flags.add_files(parser, IMAGE_FORMATS, "IMAGE|POINTS")
+    batch.add_arguments(parser, IMAGE_FORMATS)
     group = parser.add_argument_group("reconstruction")
     group.add_argument(
         "--type",
@@ -116,10 +115,13 @@ def _found(
     return points, image
 
 
-def _span(values: Floats, slack: float) -> tuple[float, float]:
-    """What becomes black and white: 0 and 1, unless the values lie elsewhere or would all come out alike."""
+def _span(values: Floats) -> tuple[float, float]:
+    """What becomes black and white: 0 and 1, unless the values lie elsewhere or would all come out alike.
+
+    A reconstruction overshoots, so it may stray somewhat.
+    """
     low, high = float(values.min()), float(values.max())
-    return (0.0, 1.0) if low >= -slack and high <= 1 + slack and not 0 < high - low < 0.01 else (low, high)
+    return (0.0, 1.0) if low >= -1 and high <= 2 and not 0 < high - low < 0.01 else (low, high)
 
 
 def rebuild(source: Source, output: Path, arguments: argparse.Namespace, progress: Progress) -> None:
@@ -132,14 +134,16 @@ def rebuild(source: Source, output: Path, arguments: argparse.Namespace, progres
         (points, image), done = _found(source, arguments, wanted, part(progress, 0, 0.3)), 0.3
     with naming(source.label):
         pixels = reconstruct(points, **asdict(settings), size=size, progress=part(progress, done, 1))
-    if image is None:
-        span = _span(pixels, 1)  # a reconstruction overshoots
-    else:
-        span = (0.0, 1.0) if image.full_scale != 1 and image.pixels.min() >= 0 else _span(image.pixels, 0)
+    span = image.span if image else _span(pixels)
     write_image(output, pixels, format, span, image.bits if image and pixels.ndim == 2 else 8)
 
 
 def run(arguments: argparse.Namespace) -> None:
-    inputs.output_format(arguments, IMAGE_FORMATS)
-    with progress_bar("Reconstructing") as progress:
-        rebuild(Source.from_file(arguments.input), arguments.output, arguments, progress)
+    def extension() -> str:
+        return format_of(arguments.output, IMAGE_FORMATS, arguments.format or "png")
+
+    types_in(",".join(arguments.type or ["all"]))
+    flags.built(arguments, Rebuilding).pixels()
+    for owner in (Reconstructing, Choosing):
+        flags.built(arguments, owner)
+    batch.run(arguments, "Reconstructing", rebuild, extension, points=True)

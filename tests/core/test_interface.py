@@ -55,3 +55,9 @@ def test_cached_kernels_are_reused_until_a_helper_in_another_file_changes(tmp_pa
     assert answer_and_cache_hits(1) == ["1", "0"]
     assert answer_and_cache_hits(1) == ["1", "1"]
     assert answer_and_cache_hits(2) == ["2", "0"]
+
+
+def test_every_public_name_can_be_imported():
+    from scalescope import core, viz
+
+    assert all(getattr(package, name).__doc__ for package in (core, viz) for name in package.__all__)
