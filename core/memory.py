@@ -31,12 +31,19 @@ def available_memory() -> float:
     return max(min(free), 1.0)
 
 
+def too_large(cause: str, excess: float = 1) -> TooLarge:
+    """The refusal of work that needs `excess` times what there is."""
+    factor = max(2, math.ceil(math.sqrt(2 * excess)))
+    error = TooLarge(
+        f"{cause}; crop the image (--crop), reduce it by a factor of {factor} (--reduce), or raise sigma-min"
+    )
+    error.factor = factor
+    return error
+
+
 def require_memory(needed: float) -> None:
     if needed > _UNCHECKED and needed > (free := available_memory()):
-        factor = max(2, math.ceil(math.sqrt(2 * needed / free)))
-        error = TooLarge(
-            f"this needs about {needed / 1e9:.1f} GB of memory, and {free / 1e9:.1f} GB are free; "
-            f"crop the image (--crop), reduce it by a factor of {factor} (--reduce), or raise sigma-min"
+        raise too_large(
+            f"this needs about {needed / 1e9:.1f} GB of memory, and {free / 1e9:.1f} GB are free",
+            needed / free,
         )
-        error.factor = factor
-        raise error

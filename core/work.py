@@ -1,8 +1,11 @@
 """Long work: progress, cancellation and all cores."""
 
 import os
-from collections.abc import Callable, Sequence
+from collections import deque
+from collections.abc import Callable, Generator, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
+from itertools import islice
 from typing import TypeVar
 
 T = TypeVar("T")
@@ -30,17 +33,32 @@ def cores() -> int:
     return os.cpu_count() or 1
 
 
-def in_parallel(function: Callable[[T], R], items: Sequence[T], progress: Progress = silent) -> list[R]:
-    """Map on a thread pool, in order. `function` should release the GIL."""
+def streamed(function: Callable[[T], R], items: Sequence[T], ahead: int) -> Generator[R, None, None]:
+    """Map on a thread pool, in order, with at most `ahead` results waiting. Close it to end the threads."""
+    if len(items) < 2 or cores() < 2:
+        yield from map(function, items)
+        return
     pool = ThreadPoolExecutor(cores(), thread_name_prefix="scalescope")
     try:
-        results = []
-        for result in (pool.map if min(cores(), len(items)) > 1 else map)(function, items):
-            results.append(result)
-            progress(len(results) / len(items))
-        return results
+        rest = iter(items)
+        waiting = deque(pool.submit(function, item) for item in islice(rest, ahead))
+        for item in rest:
+            yield waiting.popleft().result()
+            waiting.append(pool.submit(function, item))
+        while waiting:
+            yield waiting.popleft().result()
     finally:
         pool.shutdown(cancel_futures=True)
+
+
+def in_parallel(function: Callable[[T], R], items: Sequence[T], progress: Progress = silent) -> list[R]:
+    """Map on a thread pool, in order. `function` should release the GIL."""
+    results = []
+    with closing(streamed(function, items, len(items))) as stream:
+        for result in stream:
+            results.append(result)
+            progress(len(results) / len(items))
+    return results
 
 
 def chunks(length: int, size: int) -> list[slice]:

@@ -1,6 +1,7 @@
 """Merge the tiles' results, so that each path is there once."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -8,6 +9,7 @@ from scalescope.core.arrays import Floats, Integers, Mask
 from scalescope.core.compiled import helper, kernel
 from scalescope.core.paths.curve import dot
 from scalescope.core.paths.follower import (
+    COLUMNS,
     EVENT,
     FIRMNESS,
     ORDINARY,
@@ -20,6 +22,21 @@ from scalescope.core.paths.tiles import ON_CURVE, Traced
 from scalescope.core.space.field import Field, profile_at
 
 _TAIL = 0.05  # of a path's greatest firmness
+
+
+class Found(NamedTuple):
+    """Whole paths, in the order in which they were found."""
+
+    vertices: Floats
+    counts: Integers  # [path] -> its vertices
+    numbers: Integers  # [path] -> its place in that order, over the whole image
+
+    def only(self, chosen: Mask) -> "Found":
+        rows = np.repeat(chosen, self.counts)
+        return Found(self.vertices.compress(rows, axis=0), self.counts[chosen], self.numbers[chosen])
+
+
+NOTHING = Found(np.empty((0, COLUMNS)), np.empty(0, np.int64), np.empty(0, np.int64))
 
 
 @helper
@@ -43,22 +60,25 @@ def _adds_only_a_tail(field: Field, registry: Registry, start: int, end: int) ->
 
 @kernel
 def _mark_first_finds(field: Field, registry: Registry, ends: Integers, origins: Floats, keep: Mask) -> None:
-    start = 0
+    """The first paths have no `origins`: they are known to be kept."""
+    start, known = 0, len(ends) - len(origins)
     for path in range(len(ends)):
-        o = origins[path]
-        keep[path] = not (
-            is_known(field, registry, (o[0], o[1], o[2]), (o[3], o[4], o[5]), ON_CURVE)
-            or _adds_only_a_tail(field, registry, start, ends[path])
-        )
+        keep[path] = True
+        if path >= known:
+            o = origins[path - known]
+            keep[path] = not (
+                is_known(field, registry, (o[0], o[1], o[2]), (o[3], o[4], o[5]), ON_CURVE)
+                or _adds_only_a_tail(field, registry, start, ends[path])
+            )
         if keep[path]:
             register(field, registry, start, ends[path])
         start = ends[path]
 
 
-def merge_tiles(field: Field, tiles: list[Traced]) -> tuple[Floats, Integers]:
-    """The vertices of all paths, each path once, and each path's count of them."""
-    vertices = np.concatenate([tile.vertices for tile in tiles])
-    counts = np.concatenate([np.diff(tile.ends, prepend=0) for tile in tiles])
+def merge_tiles(field: Field, earlier: Found, tiles: list[Traced], number: int) -> Found:
+    """The earlier paths, and those that the tiles add, which are numbered from `number` upwards."""
+    vertices = np.concatenate([earlier.vertices, *(tile.vertices for tile in tiles)])
+    counts = np.concatenate([earlier.counts, *(np.diff(tile.ends, prepend=0) for tile in tiles)])
     origins, keep = np.concatenate([tile.origins for tile in tiles]), np.empty(len(counts), bool)
     _mark_first_finds(field, empty_registry(vertices, len(vertices)), np.cumsum(counts), origins, keep)
-    return vertices[np.repeat(keep, counts)], counts[keep]
+    return Found(vertices, counts, np.append(earlier.numbers, number + np.arange(len(origins)))).only(keep)

@@ -84,6 +84,8 @@ class Paths:
     @overload
     def __getitem__(self, selection: slice | list[int] | np.ndarray[Any, Any]) -> "Paths": ...
     def __getitem__(self, selection: Any) -> "Path | Paths":
+        if isinstance(selection, slice) and selection == slice(None):
+            return Paths(**{name: values.copy() for name, values in vars(self).items()})
         chosen, ends = np.arange(len(self))[selection], np.cumsum(self._counts)
         if np.ndim(chosen) == 0:
             return self._one(int(chosen), int(ends[chosen]))

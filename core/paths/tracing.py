@@ -4,23 +4,20 @@ import math
 import weakref
 from dataclasses import dataclass
 
-import numpy as np
-
-from scalescope.core.arrays import Floats, Integers
 from scalescope.core.parameters import Spec
-from scalescope.core.paths import follower as f
-from scalescope.core.paths.branching import settle_crossings, top_point_rows
+from scalescope.core.paths.assembly import Assembly
 from scalescope.core.paths.curve import Box
-from scalescope.core.paths.merging import merge_tiles
-from scalescope.core.paths.model import Paths, vertex_rows
-from scalescope.core.paths.tiles import split_into_tiles, trace_tile
+from scalescope.core.paths.model import Paths
+from scalescope.core.paths.sweep import sweep
 from scalescope.core.points.model import Points
 from scalescope.core.space.laplacian import normalised_laplacian
 from scalescope.core.space.scale_space import ScaleSpace
-from scalescope.core.work import Progress, in_parallel, part, silent
+from scalescope.core.work import Progress, part, silent
 
-_EVENT_KINDS = np.array(["", "annihilation", "creation", ""])
 _OF = Spec("choice", "Of", "", choices=("u", "laplacian"))
+# Bytes a cell of the field, for the Laplacian of white noise, which has the most structure.
+_POINTS_A_CELL = 16
+_PATHS_A_CELL = 32
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,6 +29,7 @@ class Structure:
 
 
 _TRACED: "weakref.WeakKeyDictionary[ScaleSpace, dict[str, Structure]]" = weakref.WeakKeyDictionary()
+_EVENTS: "weakref.WeakKeyDictionary[ScaleSpace, dict[str, Assembly]]" = weakref.WeakKeyDictionary()
 
 
 def trace_paths(space: ScaleSpace, *, of: str = "u", progress: Progress | None = None) -> Paths:
@@ -58,62 +56,35 @@ def structure_of(space: ScaleSpace, progress: Progress = silent, of: str = "u") 
     return traced[of]
 
 
+def points_on_paths(space: ScaleSpace, progress: Progress, of: str = "u", saddles: bool = False) -> Points:
+    """The structure's top points or saddles. If its field is on disk, the paths are not kept for them."""
+    traced = normalised_laplacian(space) if of == "laplacian" else space
+    if of in _TRACED.get(space, ()) or not traced._octaves.on_disk:
+        structure = structure_of(space, progress, of)
+        return structure.saddles if saddles else structure.top_points
+    events = _EVENTS.setdefault(space, {})
+    if of not in events:
+        events[of] = _traced(space, space.sigma_min, part(progress, 0, 0.99), of, with_paths=False)
+    points = events[of].points(saddles)
+    progress(1.0)
+    return points
+
+
 def trace_above(space: ScaleSpace, sigma: float, progress: Progress = silent, of: str = "u") -> Structure:
     """The structure from `sigma` upwards. Coarse scales cost little, which makes this a quick preview."""
-    if of == "laplacian":
-        space = normalised_laplacian(space)
-    field = space._octaves.field(sigma, space.sigma_max, part(progress, 0, 0.25))
-    noise = space._noise
-    box = Box(field.width - 1.0, field.height - 1.0, math.log(sigma), math.log(space.sigma_max))
-    tiles = in_parallel(
-        lambda tile: trace_tile(field, noise, box, tile),
-        split_into_tiles(field, box),
-        part(progress, 0.25, 0.95),
-    )
-    vertices, counts = merge_tiles(field, tiles)
-    np.clip(vertices[:, :3], [0, 0, box.bottom], [box.right, box.lower, box.top], out=vertices[:, :3])
-    ends = np.concatenate([np.cumsum(counts) - counts, np.cumsum(counts) - 1])
-    for face in (box.bottom, box.top):  # ends were found to a tolerance; users select them by sigma
-        vertices[ends[np.abs(vertices[ends, f.T] - face) < 1e-5], f.T] = face
-    vertices, counts = settle_crossings(field, noise.rounding, box, vertices, counts)
-    structure = _assemble(space, sigma, vertices, counts, of)
+    assembly = _traced(space, sigma, part(progress, 0, 0.97), of, with_paths=True)
+    paths = assembly.paths(part(progress, 0.97, 0.99))
+    structure = Structure(paths, assembly.points(saddles=False), assembly.points(saddles=True))
     progress(1.0)
     return structure
 
 
-def _assemble(space: ScaleSpace, sigma_min: float, vertices: Floats, counts: Integers, of: str) -> Structure:
-    starts = np.cumsum(counts) - counts
-    contrast = np.sqrt(vertices[:, f.TV_NORM])
-    gained = np.append(np.abs(np.diff(np.exp(vertices[:, f.T]))) * (contrast[1:] + contrast[:-1]) / 2, 0)
-    gained[starts - 1] = 0  # from one path's end to the next one's start
-    strength = np.add.reduceat(gained, starts) if len(starts) else np.zeros(0)
-    order = np.argsort(-strength, kind="stable")
-    counts = counts[order]
-    vertices = vertices[vertex_rows(starts[order], counts)]
-    x, y = vertices[:, f.X] + space._frame.left, vertices[:, f.Y] + space._frame.top
-    sigma = np.clip(np.exp(vertices[:, f.T]), sigma_min, space.sigma_max)
-    if of == "laplacian":  # its field holds sigma^2 times as much; only the paths' strength keeps that
-        vertices[:, f.VALUE] /= sigma**2
-        vertices[:, f.TV_NORM] /= sigma**4
-    paths = Paths(
-        x=x, y=y, sigma=sigma, value=vertices[:, f.VALUE] * space._gain + space._offset,
-        strength=strength[order] * space._gain, _kinds=vertices[:, f.KIND].astype(np.int8),
-        _indices=np.arange(len(counts)), _counts=counts,
-    )  # fmt: skip
-    path = paths.path
-
-    def points(name: str, rows: Integers) -> Points:
-        rows = rows[np.argsort(-vertices[rows, f.TV_NORM], kind="stable")]
-        return Points(
-            x=x[rows], y=y[rows], sigma=sigma[rows], type=np.full(len(rows), name),
-            kind=_EVENT_KINDS[vertices[rows, f.EVENT].astype(int)],
-            strength=vertices[rows, f.TV_NORM] * space._gain**2, path=path[rows],
-        )  # fmt: skip
-
+def _traced(space: ScaleSpace, sigma: float, progress: Progress, of: str, with_paths: bool) -> Assembly:
     if of == "laplacian":
-        tops = points("laplacian-top-point", top_point_rows(vertices))
-        return Structure(paths, tops, tops[:0])
-    saddles = np.flatnonzero(vertices[:, f.EVENT] == f.SCALE_SPACE_SADDLE)
-    return Structure(
-        paths, points("top-point", top_point_rows(vertices)), points("scale-space-saddle", saddles)
-    )
+        space = normalised_laplacian(space)
+    octaves, needed = space._octaves, _PATHS_A_CELL if with_paths else _POINTS_A_CELL
+    field = octaves.field(sigma, space.sigma_max, part(progress, 0, 0.2), needed)
+    box = Box(field.width - 1.0, field.height - 1.0, math.log(sigma), math.log(space.sigma_max))
+    assembly = Assembly(space, sigma, of == "laplacian", with_paths)
+    sweep(field, space._noise_above(sigma), box, assembly.add, octaves.release, part(progress, 0.2, 1))
+    return assembly

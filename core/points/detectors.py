@@ -1,10 +1,11 @@
 """The table of point types."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 from scalescope.core.depth.dog import dog_points
-from scalescope.core.paths.tracing import structure_of
+from scalescope.core.paths.tracing import points_on_paths
 from scalescope.core.points import responses as r
 from scalescope.core.points.maxima import Maxima
 from scalescope.core.points.model import Points
@@ -25,17 +26,13 @@ class Detector(NamedTuple):
 
 
 DETECTORS: dict[str, Detector] = {
-    "top-point": Detector(
-        lambda space, progress: structure_of(space, progress).top_points, ("ux", "uy", "detH"), paths="u"
-    ),
+    "top-point": Detector(points_on_paths, ("ux", "uy", "detH"), paths="u"),
     "laplacian-top-point": Detector(
-        lambda space, progress: structure_of(space, progress, of="laplacian").top_points,
+        partial(points_on_paths, of="laplacian"),
         ("uxxx + uxyy", "uxxy + uyyy", "(uxxxx + uxxyy) * (uxxyy + uyyyy) - (uxxxy + uxyyy)^2"),
         paths="laplacian",
     ),
-    "scale-space-saddle": Detector(
-        lambda space, progress: structure_of(space, progress).saddles, ("ux", "uy", "ut"), paths="u"
-    ),
+    "scale-space-saddle": Detector(partial(points_on_paths, saddles=True), ("ux", "uy", "ut"), paths="u"),
     "laplacian-blob": Detector(
         Maxima("laplacian-blob", r.LAPLACIAN, r.LAPLACIAN), response="abs(sigma^2 * laplacian)"
     ),

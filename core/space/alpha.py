@@ -6,11 +6,20 @@ import numpy as np
 
 from scalescope.core.arrays import Floats
 from scalescope.core.space.family import Family, cosine_spectrum, frequencies
+from scalescope.core.work import Progress
 
 DEEPEST = 50.0  # exp(-50) is nothing, and smaller values would make slow subnormal floats
 
 
+def decay(sigma: float | Floats, alpha: float, rates: Floats) -> Floats:
+    """What is left of frequencies w, given as `rates` |w|^(2 alpha)."""
+    exponent = -((sigma**2 / 2) ** alpha) * rates
+    return np.exp(np.maximum(exponent, -DEEPEST, out=exponent), out=exponent)
+
+
 class AlphaFamily(Family):
+    """The definition, on which the approximations build. `FourierFamily` is its fast form."""
+
     def __init__(self, image: Floats, alpha: float) -> None:
         self._image = image
         self._alpha = alpha
@@ -19,17 +28,15 @@ class AlphaFamily(Family):
     def _coefficients(self) -> Floats:
         return cosine_spectrum(self._image)
 
-    @cached_property
-    def _rates(self) -> Floats:
-        wy, wx = map(frequencies, self._image.shape)
-        return np.add.outer(wy**2, wx**2) ** self._alpha
+    def prepare(self, progress: Progress) -> None:
+        _ = self._coefficients
 
     def _decay(self, sigma: float, rates: Floats) -> Floats:
-        exponent = -((sigma**2 / 2) ** self._alpha) * rates
-        return np.exp(np.maximum(exponent, -DEEPEST, out=exponent), out=exponent)
+        return decay(sigma, self._alpha, rates)
 
     def spectrum(self, sigma: float, rows: int, columns: int) -> Floats:
-        result = self._decay(sigma, self._rates[:rows, :columns])
+        wy, wx = map(frequencies, self._image.shape)
+        result = self._decay(sigma, np.add.outer(wy[:rows] ** 2, wx[:columns] ** 2) ** self._alpha)
         result *= self._coefficients[:rows, :columns]
         return result
 

@@ -1,6 +1,8 @@
 """What a kind of scale space must supply."""
 
+import math
 from abc import ABC, abstractmethod
+from collections.abc import Callable, Hashable
 from typing import NamedTuple
 
 import numpy as np
@@ -59,6 +61,10 @@ class Series(NamedTuple):
         return values if self.sines is None else values + summed(self.sines, True)
 
 
+Bands = Callable[[slice], Series]
+"""Gives some columns of several levels, as new arrays [level, row, column]."""
+
+
 class Family(ABC):
     """The levels of a scale space, as cosine series. Its image has mean 0 and range 1."""
 
@@ -66,6 +72,8 @@ class Family(ABC):
     """Whether the levels have a sine part too, which only `series` gives."""
     elongation = 1.0
     """The kernel's length over its width."""
+    signature: Hashable = None
+    """If the family has `bands`: a value that it shares with all that have the same `transfer`."""
 
     @abstractmethod
     def spectrum(self, sigma: float, rows: int, columns: int) -> Floats:
@@ -85,6 +93,14 @@ class Family(ABC):
     def series(self, sigma: float, rows: int, columns: int) -> Series:
         """The lowest rows x columns of the whole level."""
         return Series(self.spectrum(sigma, rows, columns))
+
+    def bands(self, sigmas: Floats, rows: int, columns: int, real: type[np.floating]) -> Bands | None:
+        """The `series` of several scales, to single precision, if it can be made a few columns at a time."""
+        return None
+
+    def band_limit(self, sigma: float) -> float:
+        """The frequency beyond which double precision shows nothing of the level."""
+        return math.inf
 
     def gains(self, sigma: float, wy: Floats, wx: Floats) -> Series:
         """[wy, wx]: what becomes of each cosine. By default, `transfer` in all directions."""
@@ -113,7 +129,13 @@ class Reduced(Derived):
 
     def __init__(self, family: Family, factor: int) -> None:
         super().__init__(family)
-        self._factor = factor
+        self._factor, self.signature = factor, family.signature and (family.signature, factor)
+
+    def bands(self, sigmas: Floats, rows: int, columns: int, real: type[np.floating]) -> Bands | None:
+        return self._family.bands(sigmas / self._factor, rows, columns, real)
+
+    def band_limit(self, sigma: float) -> float:
+        return self._family.band_limit(sigma / self._factor) / self._factor
 
     def series(self, sigma: float, rows: int, columns: int) -> Series:
         return self._family.series(sigma / self._factor, rows, columns)

@@ -6,7 +6,7 @@ import weakref
 import numpy as np
 
 from scalescope.core.arrays import Floats
-from scalescope.core.space.family import Derived, Family, Series, frequencies
+from scalescope.core.space.family import Bands, Derived, Family, Series, frequencies
 from scalescope.core.space.frame import Frame
 from scalescope.core.space.noise import ROUNDING
 from scalescope.core.space.scale_space import ScaleSpace
@@ -25,6 +25,15 @@ class LaplacianFamily(Derived):
     def __init__(self, family: Family, frame: Frame) -> None:
         super().__init__(family)
         self._wy, self._wx = (frequencies(n) / frame.step for n in frame.shape)
+        self.signature = family.signature and (family.signature, "laplacian")
+
+    def bands(self, sigmas: Floats, rows: int, columns: int, real: type[np.floating]) -> Bands | None:
+        if (levels := self._family.bands(sigmas, rows, columns, real)) is None:
+            return None
+        squares = -(sigmas[:, None, None] ** 2).astype(real)
+        return lambda band: levels(band).times(
+            squares * np.add.outer(self._wy[:rows] ** 2, self._wx[band] ** 2).astype(real)
+        )
 
     def series(self, sigma: float, rows: int, columns: int) -> Series:
         factor = np.add.outer(-((sigma * self._wy[:rows]) ** 2), -((sigma * self._wx[:columns]) ** 2))
@@ -41,6 +50,6 @@ def normalised_laplacian(space: ScaleSpace) -> ScaleSpace:
         derived._family, derived._offset = LaplacianFamily(space._family, space._frame), 0.0
         for cached in ("_octaves", "_reflected_octaves", "_noise"):
             vars(derived).pop(cached, None)
-        derived._noise = derived._noise._replace(rounding=_ROUNDING + space._precision)
+        derived._rounding = _ROUNDING + space._precision
         _LAPLACIANS[space] = derived
     return _LAPLACIANS[space]

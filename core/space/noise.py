@@ -5,15 +5,16 @@ from typing import NamedTuple
 import numpy as np
 from scipy import ndimage
 
-from scalescope.core.arrays import Floats
+from scalescope.core.arrays import Floats, Mask
 from scalescope.core.compiled import helper
-from scalescope.core.space.family import Family
 from scalescope.core.space.field import Field, profile_at
+from scalescope.core.work import chunks
 
 ROUNDING = 1e-6  # of the image's range: what single precision leaves in normalised second derivatives
 _FLAT = 1e-6  # neighbours that differ by less than this part of the range are equal
 _REACH = 2.0  # sigmas from the nearest unequal pixels beyond which ringing can outweigh them
 _DRAWN = 0.3  # the share of flat pixels from which an image counts as a drawing
+_BAND = 1 << 16  # pixels handled at a time
 
 
 class Noise(NamedTuple):
@@ -30,26 +31,37 @@ class Noise(NamedTuple):
     step: int  # pixels between its samples
 
 
-def _flatness(image: Floats) -> Floats:
-    flat = np.ones(image.shape, bool)
-    for axis in (0, 1):
-        equal = np.moveaxis(np.abs(np.diff(image, axis=axis)) < _FLAT, axis, 0)
-        np.moveaxis(flat, axis, 0)[1:] &= equal
-        np.moveaxis(flat, axis, 0)[:-1] &= equal
-    if not _DRAWN <= flat.mean() < 1:
-        return np.zeros((1, 1), np.float32)
-    distance = ndimage.distance_transform_edt(flat).astype(np.float32)
-    return np.where(flat, distance + np.float32(0.5), np.float32(0))
+def _flat_pixels(pixels: Floats, gain: float, bands: list[slice]) -> Mask | None:
+    """Those that equal all their neighbours, if the image is a drawing."""
+    flat, unequal = np.ones(pixels.shape, bool), 0
+    for band in bands:
+        rim = slice(band.start, band.stop + 1)
+        for axis in (0, 1):
+            equal = (np.abs(np.diff(pixels[rim], axis=axis)) < _FLAT * gain).swapaxes(0, axis)
+            flat[rim].swapaxes(0, axis)[1:] &= equal
+            flat[rim].swapaxes(0, axis)[:-1] &= equal
+        unequal += flat[band].size - np.count_nonzero(flat[band])
+        if flat.size - unequal < _DRAWN * flat.size:
+            return None
+    return flat if unequal else None
 
 
-def measure_noise(
-    image: Floats, step: int, precision: float, family: Family, sigmas: Floats, lengths: Floats
-) -> Noise:
-    """`precision` is that of the pixels as they were given, relative to their range."""
-    left = np.array([family.transfer(sigma, np.array([np.pi / step]))[0] for sigma in sigmas])
-    return Noise(
-        ROUNDING + precision, 0.25 * left * (np.pi / step * lengths) ** 2, _flatness(image) * step, step
-    )
+def plain_noise(rounding: float, step: int, left: Floats, lengths: Floats) -> Noise:
+    """That of a photograph. `left` is the transfer at the pixel pitch, every PROFILE_STEP like `lengths`."""
+    return Noise(rounding, 0.25 * left * (np.pi / step * lengths) ** 2, np.zeros((1, 1), np.float32), step)
+
+
+def with_flatness(noise: Noise, pixels: Floats, gain: float) -> Noise:
+    """The noise of these pixels, whose range is `gain`."""
+    bands = chunks(len(pixels), 1 + _BAND // pixels.shape[1])
+    if (flat := _flat_pixels(pixels, gain, bands)) is None:
+        return noise
+    nearest = ndimage.distance_transform_edt(flat, return_distances=False, return_indices=True)
+    flatness, (y, x) = np.empty(flat.shape, np.float32), np.indices(flat.shape, sparse=True)
+    for band in bands:
+        distance = np.sqrt((nearest[0, band] - y[band]) ** 2 + (nearest[1, band] - x) ** 2)
+        flatness[band] = (distance + 0.5) * flat[band] * noise.step
+    return noise._replace(flatness=flatness)
 
 
 @helper

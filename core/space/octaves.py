@@ -2,26 +2,21 @@
 
 import math
 import threading
+from collections.abc import Hashable
 
 import numpy as np
 from scipy import fft
 
 from scalescope.core.arrays import Floats
 from scalescope.core.memory import require_memory
+from scalescope.core.space import store
 from scalescope.core.space.family import Family
-from scalescope.core.space.field import (
-    HALF_SPAN,
-    OCTAVE,
-    OVERLAP,
-    PAD,
-    PROFILE_STEP,
-    SPLINE,
-    TAPS,
-    TERMS,
-    Field,
-)
+from scalescope.core.space.field import HALF_SPAN, OCTAVE, OVERLAP, PAD, PROFILE_STEP, TAPS, TERMS, Field
+from scalescope.core.space.filling import NODES, fill, working_bytes
+from scalescope.core.space.filling import TO_TERMS as TO_TERMS
+from scalescope.core.space.filling import spline_gain as spline_gain
 from scalescope.core.space.frame import Frame
-from scalescope.core.work import Progress, chunks, in_parallel, part, silent
+from scalescope.core.work import Progress, part, silent
 
 MARGIN = 0.004  # in t below sigma_min and above sigma_max; also keeps seams off round values of sigma
 _ALIASING = 1.5e-4  # of the second derivatives; at alpha = 1 this gives a spacing of about sigma / 2
@@ -29,13 +24,9 @@ _TRUNCATION = 3e-8  # what a grid may cut from the spectrum: below single precis
 _FINEST = 1 / 3  # pixels; the image holds nothing that a finer grid would show
 _CHEAP = 1.5  # pixels; the spacing from which a grid's cost no longer counts
 _FEWEST_CELLS = 8
-_BYTES_A_CELL = 80  # 32 for the field, and the rest for what is found in it
-# Smaller grids are transformed in double precision and rounded once, so even their rounding follows flips.
-_MOST_EXACT_CELLS = 1 << 18
-_CHUNK = 1 << 18  # values a task
-
-_NODES = np.cos(np.pi * (np.arange(TERMS) + 0.5) / TERMS)
-TO_TERMS = np.linalg.inv(np.polynomial.chebyshev.chebvander(_NODES, TERMS - 1))
+_FOUND_A_CELL = 24  # bytes, for what a search of the field finds
+_MOST_PROFILES = 64
+_PROFILES: dict[Hashable, Floats] = {}
 
 
 def spacing(family: Family, sigma: float, step: int) -> float:
@@ -50,14 +41,22 @@ def spacing(family: Family, sigma: float, step: int) -> float:
     return max(_FINEST * step, min(widest, np.pi / w[left > _TRUNCATION].max(initial=w[0])))
 
 
-def spline_gain(cells: int, count: int) -> Floats:
-    """The spectrum of the spline's samples. Dividing by it turns values into coefficients."""
-    return np.cos(np.outer(np.pi * np.arange(count) / cells, np.arange(TAPS) - 3)) @ SPLINE[0, 0]
+def _profile(family: Family, sigmas: Floats, step: int) -> Floats:
+    """[2, sigma]: the `spacing`, and the transfer at the pixel pitch. The images of a batch share them."""
+    key = family.signature, step, sigmas.tobytes()
+    if (profile := _PROFILES.get(key)) is None:
+        pitch = np.array([np.pi / step])
+        profile = np.array([(spacing(family, s, step), family.transfer(s, pitch)[0]) for s in sigmas]).T
+        if len(_PROFILES) >= _MOST_PROFILES:
+            _PROFILES.clear()
+        if family.signature:
+            _PROFILES[key] = profile
+    return profile
 
 
 def node_sigmas(field: Field, octave: int) -> Floats:
     """The scales of the levels that TO_TERMS turns into an octave's polynomial."""
-    return np.exp(field.bottom + (octave + 0.5) * OCTAVE + HALF_SPAN * _NODES)
+    return np.exp(field.bottom + (octave + 0.5) * OCTAVE + HALF_SPAN * NODES)
 
 
 def padded_grid(field: Field, octave: int) -> Floats:
@@ -65,20 +64,6 @@ def padded_grid(field: Field, octave: int) -> Floats:
     start, rows, columns = map(int, field.grids[octave])
     shape = (rows + 2 * PAD, columns + 2 * PAD, TERMS)
     return field.coefficients[start : start + math.prod(shape)].reshape(shape)
-
-
-def _mirror(padded: Floats, sign: int = 1) -> None:
-    """Fill the padding of the first axis."""
-    padded[:PAD] = sign * padded[2 * PAD - 1 : PAD - 1 : -1]
-    padded[-PAD:] = sign * padded[-PAD - 1 : -2 * PAD - 1 : -1]
-
-
-def _padded_sines(terms: Floats, cells: int) -> Floats:
-    """Sum a sine series along the first axis, on into the padding."""
-    padded = np.empty((cells + 2 * PAD, *terms.shape[1:]), terms.dtype)
-    padded[PAD:-PAD] = fft.idst(np.roll(terms, -1, 0), n=cells, axis=0, norm="forward")
-    _mirror(padded, -1)
-    return padded
 
 
 class Octaves:
@@ -94,7 +79,7 @@ class Octaves:
         count = max(1, math.ceil((math.log(sigma_max) - bottom - OVERLAP / 2) / OCTAVE))
         steps = round(OCTAVE / PROFILE_STEP)
         self.profile_sigmas = np.exp(bottom + PROFILE_STEP * np.arange(count * steps + 1))
-        spacings = np.array([spacing(family, sigma, frame.step) for sigma in self.profile_sigmas])
+        spacings, self.at_pitch = _profile(family, self.profile_sigmas, frame.step)
         grids, size = [], 0
         for needed in spacings[:-1:steps]:
             # Coarse grids cost little, and at half the spacing the spline's error is 64 times smaller.
@@ -104,7 +89,8 @@ class Octaves:
             )
             grids.append((size, rows, columns))
             size += (rows + 2 * PAD) * (columns + 2 * PAD) * TERMS
-        self._size = size
+        self._size, self.on_disk = size, 4 * size > store.MOST_IN_MEMORY
+        self._store: store.Store | None = None
         self.lengths = 2 * spacings
         self._field = Field(
             np.empty(0, np.float32), np.array(grids, np.int64), shape[1], shape[0], bottom, self.lengths
@@ -112,70 +98,43 @@ class Octaves:
 
     @property
     def bytes(self) -> int:
-        """The memory that the whole field takes."""
+        """The memory or disk that the whole field takes."""
         return 4 * self._size
 
-    def field(self, low: float, high: float, progress: Progress = silent) -> Field:
-        """The field, valid for sigma from `low` to `high` and MARGIN beyond."""
+    def field(
+        self, low: float, high: float, progress: Progress = silent, found: float | None = None
+    ) -> Field:
+        """The field, valid for sigma from `low` to `high` and MARGIN beyond.
+
+        `found` is the memory, in bytes a cell, that the caller will need besides.
+        """
         with self._lock:
             field, reach = self._field, OVERLAP + MARGIN
             first = max(0, math.floor((math.log(low) - reach - field.bottom) / OCTAVE))
             last = min(len(field.grids) - 1, math.floor((math.log(high) + reach - field.bottom) / OCTAVE))
+            cells = field.grids[:, 1] * field.grids[:, 2]
             missing = [n for n in range(last, first - 1, -1) if n not in self._filled]
-            work = np.cumsum([0, *(field.grids[n, 1] * field.grids[n, 2] for n in missing)])
-            if missing:
-                self._family.prepare(part(progress, 0, 0.1))
-                progress = part(progress, 0.1, 1)
-            require_memory(_BYTES_A_CELL * work[-1])
-            if not len(field.coefficients):
-                # Untouched pages take no memory, so octaves that are never filled cost nothing.
-                field = self._field = field._replace(coefficients=np.zeros(self._size, np.float32))
+            work = np.cumsum([0, *cells[missing]])
+            later = _FOUND_A_CELL * work[-1] if found is None else found * cells[first : last + 1].sum()
+            if not missing:
+                require_memory(later)
+                return field
+            finest, shape = field.grids[missing[-1], 1:], self._frame.shape
+            meanwhile = working_bytes(self._family, (finest[0], finest[1]), shape, self.on_disk)
+            require_memory((0 if self.on_disk else 4 * TERMS * work[-1]) + max(meanwhile, later))
+            self._family.prepare(part(progress, 0, 0.1))
+            if self._store is None:
+                self._store = store.Store((self._size,), np.float32, self.on_disk)
+                field = self._field = field._replace(coefficients=self._store.values)
+            for n in missing:
+                self._store.reserve(int(field.grids[n, 0]), padded_grid(field, n).size)
             for n, start, end in zip(missing, work, work[1:], strict=False):
-                self._fill(n, part(progress, start / work[-1], end / work[-1]))
+                step = part(part(progress, 0.1, 1), start / work[-1], end / work[-1])
+                fill(self._family, node_sigmas(field, n), shape, padded_grid(field, n), self._store, step)
                 self._filled.add(n)
             return field
 
-    def _fill(self, octave: int, progress: Progress) -> None:
-        field = self._field
-        _, rows, columns = map(int, field.grids[octave])
-        padded = padded_grid(field, octave)
-        grid = padded[PAD:-PAD, PAD:-PAD]
-        kept_rows, kept_columns = min(rows, self._frame.shape[0]), min(columns, self._frame.shape[1])
-        exact = rows * columns <= _MOST_EXACT_CELLS
-        real: type[np.floating] = np.float64 if exact else np.float32
-        half_done = np.empty((rows, kept_columns, TERMS)) if exact else grid[:, :kept_columns]
-
-        def parts_at(sigma: float) -> list[Floats]:
-            series = self._family.series(sigma, kept_rows, kept_columns)
-            return [one.astype(real, copy=False) for one in series if one is not None]
-
-        levels = in_parallel(parts_at, list(node_sigmas(field, octave)), part(progress, 0, 0.2))
-        oblique = self._family.oblique
-        sines = np.empty((len(padded) * oblique, kept_columns, TERMS), real)
-        gain_y, gain_x = spline_gain(rows, kept_rows), spline_gain(columns, kept_columns)
-        to_terms = TO_TERMS.T.astype(real, order="C")
-
-        def terms_of(which: int, band: slice) -> Floats:
-            # A small product for each row: for a large one, BLAS would start threads that compete with ours.
-            terms: Floats = np.stack([level[which][:, band] for level in levels], axis=1).mT @ to_terms
-            terms /= np.outer(gain_y, gain_x[band]).astype(real)[..., None]
-            return terms
-
-        def down(band: slice) -> None:
-            half_done[:, band] = fft.idct(terms_of(0, band), n=rows, axis=0, norm="forward")
-            if oblique:
-                sines[:, band] = _padded_sines(terms_of(1, band), rows)
-
-        def across(band: slice) -> None:
-            grid[band] = fft.idct(half_done[band], n=columns, axis=1, norm="forward")
-
-        def add_sines(band: slice) -> None:
-            padded[band] += _padded_sines(sines[band].swapaxes(0, 1), columns).swapaxes(0, 1)
-
-        lines, summed = 1 + _CHUNK // (columns * TERMS), 0.75 if oblique else 1
-        in_parallel(down, chunks(kept_columns, 1 + _CHUNK // (rows * TERMS)), part(progress, 0.2, 0.5))
-        in_parallel(across, chunks(rows, lines), part(progress, 0.5, summed))
-        _mirror(padded)
-        _mirror(padded.swapaxes(0, 1))
-        if oblique:
-            in_parallel(add_sines, chunks(len(padded), lines), part(progress, summed, 1))
+    def release(self) -> None:
+        """Give back the memory that reading a field on disk has taken."""
+        if self._store:
+            self._store.release()

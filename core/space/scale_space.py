@@ -18,10 +18,11 @@ from scalescope.core.space.families import family_for
 from scalescope.core.space.family import Family, Reduced, Reflected
 from scalescope.core.space.field import derivatives
 from scalescope.core.space.frame import Frame
-from scalescope.core.space.noise import Noise, measure_noise
+from scalescope.core.space.noise import ROUNDING, Noise, plain_noise, with_flatness
 from scalescope.core.space.octaves import Octaves
 from scalescope.core.space.region import Region
 from scalescope.core.space.settings import LARGEST_SIGMA, SpaceSettings
+from scalescope.core.space.slicing import level_pixels
 from scalescope.core.space.stack import StackFamily, as_stack, sigma_range
 
 _BYTES_A_PIXEL = 48  # the pixels, their spectrum and a slice
@@ -83,6 +84,7 @@ class ScaleSpace:
         self._offset = float(self._pixels.mean(dtype=float))
         self._gain = high - low or 1.0
         self._precision = float(np.finfo(self._pixels.dtype).eps) * max(-low, high) / self._gain
+        self._rounding = ROUNDING + self._precision
         if family != SpaceSettings.family:
             _ = self._family  # which checks its settings against the image
 
@@ -136,8 +138,8 @@ class ScaleSpace:
         sigma, dx, dy = _SIGMA.check("sigma", sigma), _ORDER.check("dx", dx), _ORDER.check("dy", dy)
         if sigma == dx == dy == 0:
             return self._pixels.astype(float)
-        values = self._family_at(sigma).series(sigma, *self.shape).sampled(self.shape, dx=dx, dy=dy)
-        return values * (self._gain / self._frame.step ** (dx + dy)) + (self._offset if dx == dy == 0 else 0)
+        gain, offset = self._gain / self._frame.step ** (dx + dy), self._offset if dx == dy == 0 else 0
+        return level_pixels(self._family_at(sigma), sigma, self._frame, dx, dy, gain, offset)
 
     def derivative(
         self, x: ArrayLike, y: ArrayLike, sigma: ArrayLike, *, dx: int = 0, dy: int = 0, dt: int = 0
@@ -170,15 +172,19 @@ class ScaleSpace:
         values = derivatives(self._octaves.field(low, high), points, orders)
         if self._family.oblique and (once := mirrored[:, 0] != mirrored[:, 1]).any():
             values[:, once] = derivatives(self._reflected_octaves.field(low, high), points[once], orders)
+        self._octaves.release()
         values = values * self._gain
         for row, order in zip(values, orders, strict=True):
             row *= (-1.0) ** (mirrored @ order[:2])
             row += 0 if any(order) else self._offset
         return values.reshape(len(orders), *shape)
 
-    @cached_property
+    @property
     def _image(self) -> Floats:
-        return (self._pixels.astype(float) - self._offset) / self._gain
+        """The pixels with mean 0 and range 1, as a new array."""
+        image: Floats = np.subtract(self._pixels, self._offset, dtype=float)
+        image /= self._gain
+        return image
 
     @cached_property
     def _family(self) -> Family:
@@ -205,12 +211,13 @@ class ScaleSpace:
 
     @cached_property
     def _noise(self) -> Noise:
-        octaves = self._octaves
-        return measure_noise(
-            self._image,
-            self._frame.step,
-            self._precision,
-            self._family,
-            octaves.profile_sigmas,
-            octaves.lengths,
-        )
+        return with_flatness(self._plain_noise(), self._pixels, self._gain)
+
+    def _plain_noise(self) -> Noise:
+        return plain_noise(self._rounding, self._frame.step, self._octaves.at_pitch, self._octaves.lengths)
+
+    def _noise_above(self, sigma: float) -> Noise:
+        """Where no ripple is left, it does not matter which pixels are flat."""
+        plain = self._plain_noise()
+        ripple = plain.ringing[self._octaves.profile_sigmas > sigma / 1.5].max()
+        return plain if ripple < 1e-6 * plain.rounding else self._noise

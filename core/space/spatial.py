@@ -10,7 +10,8 @@ import numpy as np
 
 from scalescope.core.arrays import Floats
 from scalescope.core.space.alpha import DEEPEST, AlphaFamily
-from scalescope.core.space.family import frequencies
+from scalescope.core.space.family import Family, frequencies
+from scalescope.core.space.fourier import FourierFamily
 from scalescope.core.space.frame import Frame
 from scalescope.core.space.kernels import mixture
 from scalescope.core.space.settings import SpaceSettings
@@ -84,8 +85,8 @@ class CombinedFamily(SpatialFamily):
         return share * super()._gains(sigma, wy, wx) + (1 - share) * exact
 
 
-def alpha_family(image: Floats, settings: SpaceSettings, frame: Frame) -> AlphaFamily:
+def alpha_family(image: Floats, settings: SpaceSettings, frame: Frame) -> Family:
     if settings.method == "fourier":
-        return AlphaFamily(image, settings.alpha)
+        return FourierFamily(image, settings.alpha)
     kind = SpatialFamily if settings.method == "spatial" else CombinedFamily
     return kind(image, settings.alpha, settings.constants)
