@@ -8,7 +8,7 @@ from scalescope.core.arrays import Floats, Integers
 from scalescope.core.paths import follower as f
 from scalescope.core.paths.merging import Found
 from scalescope.core.paths.model import Paths, vertex_rows
-from scalescope.core.points.model import Points
+from scalescope.core.points.model import Column, Points
 from scalescope.core.space.scale_space import ScaleSpace
 from scalescope.core.work import Progress
 
@@ -36,7 +36,7 @@ class Assembly:
         self._numbers: list[Integers] = []
         self._counts: list[Integers] = []
         self._vertices: list[list[Floats]] = []  # x, y, sigma, value and kind
-        self._events: dict[bool, list[tuple[Floats, ...]]] = {False: [], True: []}  # top points, saddles
+        self._events: dict[bool, list[tuple[Column, ...]]] = {False: [], True: []}  # top points, saddles
 
     def add(self, found: Found) -> None:
         v, counts, numbers = found
@@ -80,9 +80,10 @@ class Assembly:
                 column[rows] = values
             first += len(some)
             progress((n + 1) / len(self._counts))
+        strength = np.concatenate(self._strengths)[self._order] * self._gain
         return Paths(
-            x=x, y=y, sigma=sigma, value=value, strength=np.concatenate(self._strengths)[self._order] * self._gain,
-            _kinds=kinds, _indices=np.arange(len(counts)), _counts=counts,
+            x=x, y=y, sigma=sigma, value=value, strength=strength, _kinds=kinds,
+            _indices=np.arange(len(counts)), _counts=counts,
         )  # fmt: skip
 
     def points(self, saddles: bool) -> Points:

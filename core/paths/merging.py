@@ -59,11 +59,11 @@ def _adds_only_a_tail(field: Field, registry: Registry, start: int, end: int) ->
 
 
 @kernel
-def _mark_first_finds(field: Field, registry: Registry, ends: Integers, origins: Floats, keep: Mask) -> None:
-    """The first paths have no `origins`: they are known to be kept."""
-    start, known = 0, len(ends) - len(origins)
+def _keep_first_finds(field: Field, registry: Registry, ends: Integers, origins: Floats, keep: Mask) -> int:
+    """Move the paths to `keep` to the front, and count their vertices. The first ones have no `origins`."""
+    v, start, used, known = registry.vertices, 0, 0, len(ends) - len(origins)
     for path in range(len(ends)):
-        keep[path] = True
+        keep[path], count = True, ends[path] - start
         if path >= known:
             o = origins[path - known]
             keep[path] = not (
@@ -71,8 +71,13 @@ def _mark_first_finds(field: Field, registry: Registry, ends: Integers, origins:
                 or _adds_only_a_tail(field, registry, start, ends[path])
             )
         if keep[path]:
-            register(field, registry, start, ends[path])
+            for i in range(count):
+                for column in range(COLUMNS):
+                    v[used + i, column] = v[start + i, column]
+            register(field, registry, used, used + count)
+            used += count
         start = ends[path]
+    return used
 
 
 def merge_tiles(field: Field, earlier: Found, tiles: list[Traced], number: int) -> Found:
@@ -80,5 +85,6 @@ def merge_tiles(field: Field, earlier: Found, tiles: list[Traced], number: int) 
     vertices = np.concatenate([earlier.vertices, *(tile.vertices for tile in tiles)])
     counts = np.concatenate([earlier.counts, *(np.diff(tile.ends, prepend=0) for tile in tiles)])
     origins, keep = np.concatenate([tile.origins for tile in tiles]), np.empty(len(counts), bool)
-    _mark_first_finds(field, empty_registry(vertices, len(vertices)), np.cumsum(counts), origins, keep)
-    return Found(vertices, counts, np.append(earlier.numbers, number + np.arange(len(origins)))).only(keep)
+    used = _keep_first_finds(field, empty_registry(vertices, len(vertices)), np.cumsum(counts), origins, keep)
+    numbers = np.append(earlier.numbers, number + np.arange(len(origins)))
+    return Found(vertices[:used], counts[keep], numbers[keep])

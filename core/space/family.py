@@ -95,7 +95,7 @@ class Family(ABC):
         return Series(self.spectrum(sigma, rows, columns))
 
     def bands(self, sigmas: Floats, rows: int, columns: int, real: type[np.floating]) -> Bands | None:
-        """The `series` of several scales, to single precision, if it can be made a few columns at a time."""
+        """The `series` of several scales, as `real`, if it can be made a few columns at a time."""
         return None
 
     def band_limit(self, sigma: float) -> float:

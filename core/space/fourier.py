@@ -11,7 +11,7 @@ from scalescope.core.space.family import Bands, Family, Series, cosine_spectrum,
 from scalescope.core.work import Progress
 
 _BELOW_DOUBLE = 40.0  # exp(-40) is a fiftieth of double precision
-_BELOW_SINGLE = 1e-11  # smaller gains are nothing to the field, and their products would be subnormal
+_BELOW_SINGLE = 1e-11  # smaller gains are nothing in single precision, and their products would be subnormal
 
 
 class FourierFamily(Family):
@@ -44,7 +44,7 @@ class FourierFamily(Family):
     def spectrum(self, sigma: float, rows: int, columns: int) -> Floats:
         coefficients = self._coefficients()[:rows, :columns]
         if self._alpha == 1:
-            result = coefficients * self.transfer(sigma, self._wx[:columns])
+            result: Floats = coefficients * self.transfer(sigma, self._wx[:columns])
             result *= self.transfer(sigma, self._wy[:rows, None])
         else:
             result = decay(sigma, self._alpha, self._rates(rows, slice(columns)))
@@ -54,8 +54,9 @@ class FourierFamily(Family):
     def bands(self, sigmas: Floats, rows: int, columns: int, real: type[np.floating]) -> Bands:
         coefficients, scales = self._coefficients(), sigmas[:, None, None]
         if self._alpha == 1:
+            least = _BELOW_SINGLE if real is np.float32 else 0
             down, across = (
-                np.where(gains > _BELOW_SINGLE, gains, 0).astype(real)
+                np.where(gains > least, gains, 0).astype(real)
                 for gains in (decay(scales, 1, w**2) for w in (self._wy[:rows, None], self._wx[:columns]))
             )
 
@@ -64,7 +65,7 @@ class FourierFamily(Family):
                 levels = down * across[..., some]
             else:
                 levels = decay(scales, self._alpha, self._rates(rows, some)).astype(real, copy=False)
-            levels *= coefficients[:rows, some].astype(real)
+            levels *= coefficients[:rows, some].astype(real, copy=False)
             return Series(levels)
 
         return band

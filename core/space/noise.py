@@ -40,7 +40,7 @@ def _flat_pixels(pixels: Floats, gain: float, bands: list[slice]) -> Mask | None
             equal = (np.abs(np.diff(pixels[rim], axis=axis)) < _FLAT * gain).swapaxes(0, axis)
             flat[rim].swapaxes(0, axis)[1:] &= equal
             flat[rim].swapaxes(0, axis)[:-1] &= equal
-        unequal += flat[band].size - np.count_nonzero(flat[band])
+        unequal += flat[band].size - int(np.count_nonzero(flat[band]))
         if flat.size - unequal < _DRAWN * flat.size:
             return None
     return flat if unequal else None
@@ -57,7 +57,8 @@ def with_flatness(noise: Noise, pixels: Floats, gain: float) -> Noise:
     if (flat := _flat_pixels(pixels, gain, bands)) is None:
         return noise
     nearest = ndimage.distance_transform_edt(flat, return_distances=False, return_indices=True)
-    flatness, (y, x) = np.empty(flat.shape, np.float32), np.indices(flat.shape, sparse=True)
+    flatness = np.empty(flat.shape, np.float32)
+    y, x = np.arange(len(flat))[:, None], np.arange(flat.shape[1])
     for band in bands:
         distance = np.sqrt((nearest[0, band] - y[band]) ** 2 + (nearest[1, band] - x) ** 2)
         flatness[band] = (distance + 0.5) * flat[band] * noise.step

@@ -1,36 +1,20 @@
-"""A level at every pixel, at a cost that falls with its scale."""
+"""A level at every pixel, without the frequencies that rounding would hide."""
 
 import math
-from functools import lru_cache
 
 import numpy as np
 from scipy import fft
 
 from scalescope.core.arrays import Floats
-from scalescope.core.space.family import Family, Series
+from scalescope.core.space.family import Family
 from scalescope.core.space.frame import Frame
-from scalescope.core.work import cores
+from scalescope.core.work import chunks, cores
 
-_MOST_WAVES = 192  # beyond so many cosines, a transform is faster than their sum
-_LONGEST_WAVE = 8192  # pixels; bounds the tables that are kept
-
-
-@lru_cache(4)
-def _waves(pixels: int) -> Floats:
-    """[frequency, pixel]: the lowest cosines, weighted as in `cosine_spectrum`."""
-    turn = 2 * np.cos(np.pi / (2 * pixels) * np.arange(4 * pixels))
-    waves = turn[np.outer(np.arange(min(pixels, _MOST_WAVES)), 2 * np.arange(pixels) + 1) % len(turn)]
-    waves[0] = 1
-    return waves
+_STRIP = 120  # columns; rows that are a power of two apart compete for the cache, which halves the speed
 
 
-def _summed(spectrum: Floats, axis: int, pixels: int) -> Floats:
-    """A cosine series along one axis. `spectrum` may be overwritten."""
-    count = spectrum.shape[axis]
-    if count > _MOST_WAVES or pixels > _LONGEST_WAVE:
-        return fft.idct(spectrum, n=pixels, axis=axis, norm="forward", overwrite_x=True, workers=cores())
-    waves = _waves(pixels)[:count]
-    return spectrum @ waves if axis else waves.T @ spectrum
+def _summed(terms: Floats, axis: int) -> Floats:
+    return fft.idct(terms, axis=axis, norm="forward", overwrite_x=True, workers=cores())
 
 
 def level_pixels(
@@ -39,12 +23,18 @@ def level_pixels(
     """`gain` times a derivative of the level, plus `offset`."""
     shape, share = frame.shape, min(family.band_limit(sigma) * frame.step / math.pi, 1)
     rows, columns = (min(n, math.ceil(share * n) + 1) for n in shape)
-    series = family.series(sigma, rows, columns)
-    cosines = series.cosines * gain
-    cosines[0, 0] += offset
-    if dx or dy or series.sines is not None:
-        return Series(cosines, None if series.sines is None else series.sines * gain).sampled(
-            shape, None, dx, dy
-        )
-    # The pass that has the most lines goes along the rows, where they lie in order.
-    return _summed(_summed(cosines, 0, shape[0]), 1, shape[1])
+    level = None if dx or dy else family.bands(np.array([sigma]), rows, columns, np.float64)
+    if level is None:
+        values = family.series(sigma, rows, columns).sampled(shape, dx=dx, dy=dy)
+        values *= gain
+        values += offset
+        return values
+    values = np.empty(shape)
+    values[:, columns:] = 0
+    for band in chunks(columns, _STRIP):
+        strip = np.empty((shape[0], band.stop - band.start))
+        np.multiply(level(band).cosines[0], gain, out=strip[:rows])
+        strip[rows:] = 0
+        strip[0, 0] += 0 if band.start else offset
+        values[:, band] = _summed(strip, 0)
+    return _summed(values, 1)
