@@ -80,7 +80,7 @@ def sweep(
     """Give every path in the box to `take`, once. `release` is called when the sweep has moved on."""
     tiles, waiting, number, batch = split_into_tiles(field, box), NOTHING, 0, []
     # The pool goes on with the next batch while this thread merges and settles the last.
-    ahead = 2 * max(_BATCH, cores())
+    ahead = _BATCH + 2 * cores()
     with closing(streamed(lambda tile: trace_tile(field, noise, box, tile), tiles, ahead)) as stream:
         for done, ((_, bottom, _, right), traced) in enumerate(zip(tiles, stream, strict=True), 1):
             batch.append(traced)

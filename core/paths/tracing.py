@@ -15,9 +15,9 @@ from scalescope.core.space.scale_space import ScaleSpace
 from scalescope.core.work import Progress, part, silent
 
 _OF = Spec("choice", "Of", "", choices=("u", "laplacian"))
-# Bytes a cell of the field, for the Laplacian of white noise, which has the most structure.
-_POINTS_A_CELL = 16
-_PATHS_A_CELL = 32
+# Bytes a cell of the field for the results of white noise, which has the most structure.
+_POINTS_A_CELL = {"u": 12, "laplacian": 20}
+_PATHS_A_CELL = {"u": 28, "laplacian": 48}
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,7 +71,7 @@ def points_on_paths(space: ScaleSpace, progress: Progress, of: str = "u", saddle
 
 
 def trace_above(space: ScaleSpace, sigma: float, progress: Progress = silent, of: str = "u") -> Structure:
-    """The structure from `sigma` upwards. Coarse scales cost little, which makes this a quick preview."""
+    """The structure from about `sigma` upwards. Coarse scales cost little, so this is a quick preview."""
     assembly = _traced(space, sigma, part(progress, 0, 0.97), of, with_paths=True)
     paths = assembly.paths(part(progress, 0.97, 0.99))
     structure = Structure(paths, assembly.points(saddles=False), assembly.points(saddles=True))
@@ -82,7 +82,9 @@ def trace_above(space: ScaleSpace, sigma: float, progress: Progress = silent, of
 def _traced(space: ScaleSpace, sigma: float, progress: Progress, of: str, with_paths: bool) -> Assembly:
     if of == "laplacian":
         space = normalised_laplacian(space)
-    octaves, needed = space._octaves, _PATHS_A_CELL if with_paths else _POINTS_A_CELL
+    octaves, needed = space._octaves, (_PATHS_A_CELL if with_paths else _POINTS_A_CELL)[of]
+    if (cheaper := octaves.past_seam(sigma)) < space.sigma_max:
+        sigma = cheaper
     field = octaves.field(sigma, space.sigma_max, part(progress, 0, 0.2), needed)
     box = Box(field.width - 1.0, field.height - 1.0, math.log(sigma), math.log(space.sigma_max))
     assembly = Assembly(space, sigma, of == "laplacian", with_paths)

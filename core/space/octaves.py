@@ -101,6 +101,13 @@ class Octaves:
         """The memory or disk that the whole field takes."""
         return 4 * self._size
 
+    def past_seam(self, sigma: float) -> float:
+        """`sigma`, or up to 3% more if from there upwards the field needs one octave less."""
+        octave = round((math.log(sigma) - self._field.bottom) / OCTAVE)
+        seam, reach = self._field.bottom + octave * OCTAVE, OVERLAP + MARGIN + 1e-6
+        blended = 0 < octave < len(self._field.grids) and abs(math.log(sigma) - seam) < reach
+        return math.exp(seam + reach) if blended else sigma
+
     def field(
         self, low: float, high: float, progress: Progress = silent, found: float | None = None
     ) -> Field:

@@ -13,8 +13,8 @@ from scalescope.core.work import chunks, cores
 _STRIP = 120  # columns; rows that are a power of two apart compete for the cache, which halves the speed
 
 
-def _summed(terms: Floats, axis: int) -> Floats:
-    return fft.idct(terms, axis=axis, norm="forward", overwrite_x=True, workers=cores())
+def _summed(terms: Floats, axis: int, pixels: int) -> Floats:
+    return fft.idct(terms, n=pixels, axis=axis, norm="forward", overwrite_x=True, workers=cores())
 
 
 def level_pixels(
@@ -32,9 +32,6 @@ def level_pixels(
     values = np.empty(shape)
     values[:, columns:] = 0
     for band in chunks(columns, _STRIP):
-        strip = np.empty((shape[0], band.stop - band.start))
-        np.multiply(level(band).cosines[0], gain, out=strip[:rows])
-        strip[rows:] = 0
-        strip[0, 0] += 0 if band.start else offset
-        values[:, band] = _summed(strip, 0)
-    return _summed(values, 1)
+        np.multiply(_summed(level(band).cosines[0], 0, shape[0]), gain, out=values[:, band])
+    values[:, 0] += offset
+    return _summed(values, 1, shape[1])

@@ -96,7 +96,7 @@ def test_paths_are_refused_where_only_points_fit(on_disk, monkeypatch):
     on_disk()
     space = ScaleSpace(PHOTO)
     cells = space._octaves._field.grids[:, 1:].prod(axis=1).sum()
-    monkeypatch.setattr(memory, "available_memory", lambda: cells * (tracing._PATHS_A_CELL - 1))
+    monkeypatch.setattr(memory, "available_memory", lambda: cells * (tracing._PATHS_A_CELL["u"] - 1))
     monkeypatch.setattr(memory, "_UNCHECKED", 0)
     assert len(find_points(space)) > 100
     with pytest.raises(memory.TooLarge, match="GB of memory"):
@@ -122,9 +122,9 @@ def test_flat_pixels_do_not_depend_on_the_bands(monkeypatch):
     assert ScaleSpace(image)._noise.flatness == pytest.approx(expected)
 
 
-def test_a_coarse_preview_needs_no_search_for_flat_pixels():
+def test_a_coarse_preview_needs_no_finer_octave_and_no_search_for_flat_pixels():
     space = ScaleSpace(np.pad(PHOTO[:48], 24))
     preview = tracing.trace_above(space, 4).top_points
-    assert "_noise" not in vars(space)
-    whole = find_points(space, sigma_from=4)
+    assert "_noise" not in vars(space) and min(space._octaves._filled) == 2
+    whole = find_points(space, sigma_from=space._octaves.past_seam(4))
     assert len(whole) and places(preview) == pytest.approx(places(whole), abs=1e-3)
