@@ -13,7 +13,9 @@ from scalescope.app.cli import flags, inputs
 from scalescope.app.cli.progress import progress_bar
 from scalescope.core.errors import InputError
 from scalescope.core.files.output import check_output
+from scalescope.core.files.points_writing import POINT_FORMATS
 from scalescope.core.images.source import Source
+from scalescope.core.images.writing import IMAGE_FORMATS
 from scalescope.core.parameters import Parameters, parameter
 from scalescope.core.space.recipe import Recipe
 from scalescope.core.work import cores
@@ -65,6 +67,8 @@ def run(
         with progress_bar(label) as progress:
             write(Source.from_file(first), output, arguments, progress)
         return
+    if not output.exists() and output.suffix.lower()[1:] in (*POINT_FORMATS, *IMAGE_FORMATS):
+        raise InputError(f"{output}: names a file, but the output of several inputs is a folder")
     Recipe.opened(Source("", b""), flags.given_for_recipe(arguments))  # a wrong flag is told once
     items = planning.items_for(arguments.inputs, output, extension(), points)
     left, failed = planning.still_to_do(items, output, _settings(arguments)), 0
@@ -77,7 +81,7 @@ def run(
         for done, problem in enumerate(problems, 1):
             failed += bool(problem)
             if problem:
-                print(f"scalescope: error: {problem}", file=sys.stderr)
+                print(f"error: {problem}", file=sys.stderr)
             progress(done / len(left))
     earlier = f", {len(items) - len(left):,} done before" * (len(left) < len(items))
     print(f"{len(left) - failed:,} of {len(items):,} files written to {output}{earlier}", file=sys.stderr)

@@ -1,6 +1,7 @@
 """scalescope edit"""
 
 import argparse
+import logging
 from pathlib import Path
 from typing import Any
 
@@ -119,4 +120,6 @@ def run(arguments: argparse.Namespace) -> None:
     transform = Transform(*(arguments.move or (0, 0)), **flags.given(arguments, Transform))
     with progress_bar("Editing") as progress:
         points = _edited(load_points(arguments.input), transform, arguments, progress)
+    if not len(points):
+        logging.getLogger("scalescope").warning("no points are left; those outside the image are dropped")
     save_points(points, arguments.output, format=format, record=True)

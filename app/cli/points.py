@@ -17,6 +17,7 @@ from scalescope.core.points.detectors import DETECTORS
 from scalescope.core.points.finding import as_mask, find_points, passing, types_in
 from scalescope.core.points.model import Points
 from scalescope.core.points.stability import DEFAULT_NOISE, covariance_columns, top_point_covariance
+from scalescope.core.reconstruction.colour import colour_spaces, with_colour_jets
 from scalescope.core.work import Progress
 
 
@@ -47,11 +48,17 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     group.add_argument("--mask", type=Path, metavar="IMAGE", help="Only points where this image is above 0.")
     for owner in (PointDetails, Stability):
         flags.add_parameters(group, owner)
+    group.add_argument("--colour", action="store_true", help="Add the jets, also of red, green and blue.")
     flags.add_space(parser)
 
 
 def _converted(source: Source, arguments: argparse.Namespace) -> Points:
-    if arguments.mask or flags.given(arguments, Stability) or flags.given(arguments).get("jet"):
+    if (
+        arguments.mask
+        or arguments.colour
+        or flags.given(arguments, Stability)
+        or flags.given(arguments).get("jet")
+    ):
         raise InputError(f"{source.label}: --mask, --jet and stability need the image, not a point file")
     points, choice = read_points(source), flags.built(arguments, PointChoice)
     inputs.tell(source, [points.parameters["note"]] if "note" in points.parameters else [])
@@ -73,13 +80,25 @@ def _found(source: Source, arguments: argparse.Namespace, progress: Progress) ->
     if judged.max_spread is not None:
         options["count"] = None
     points = find_points(
-        space, types, jet=flags.built(arguments, PointDetails).jet, progress=progress, **options
+        space,
+        types,
+        jet=arguments.colour or flags.built(arguments, PointDetails).jet,
+        progress=progress,
+        **options,
     )
     if judged != Stability():
         covariance = top_point_covariance(space, points, judged.stability or DEFAULT_NOISE)
         points = replace(points, columns={**points.columns, **covariance_columns(covariance)})
     if judged.max_spread is not None:
         points = points[points.columns["spread"] <= judged.max_spread][:count]
+    if arguments.colour and (spaces := colour_spaces(recipe)):
+        points = with_colour_jets(points, spaces)
+    elif arguments.colour:
+        inputs.tell(source, ["has no colour, so the jets are grey"])
+    if "spectral-sift" in types and (
+        recipe.is_volume or (recipe.settings.family, space.alpha) != ("alpha", 1)
+    ):
+        inputs.tell(source, ["spectral-sift works on the pixels in its own Gaussian scale space"])
     return with_provenance(points, recipe, image)
 
 
@@ -94,7 +113,9 @@ def write(source: Source, output: Path, arguments: argparse.Namespace, progress:
 def run(arguments: argparse.Namespace) -> None:
     def extension() -> str:
         format = point_format(arguments.output, arguments.format or "csv")
-        return {"napari": "csv", "oxford": "txt"}.get(format, format)
+        return {
+            "napari": "csv",
+        }.get(format, format)
 
     types_in(",".join(arguments.type or ["all"]))
     for owner in (PointChoice, Stability):

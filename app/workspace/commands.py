@@ -38,7 +38,7 @@ _FILES = {
 
 @dataclass(frozen=True)
 class Choice(Choosing):
-    type: str = parameter("laplacian-blob", "choice", "Type", "The type of point.", choices=tuple(DETECTORS))
+    type: str = parameter("hessian-blob", "choice", "Type", "The type of point.", choices=tuple(DETECTORS))
     count: int = parameter(300, "integer", "Count", "How many to choose.", low=1, high=100_000)
 
 

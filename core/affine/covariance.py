@@ -47,7 +47,8 @@ def require_positive(eccentricity: float, orientation: float) -> None:
         error = InputError(
             f"at orientation {orientation:g} the discrete affine Gaussian allows an eccentricity up to "
             f"{math.floor(100 * bound + 1e-9) / 100:g}, not {eccentricity:g}: beyond that its kernel has "
-            "negative weights and would enhance extrema; --scheme continuous has no such bound"
+            "negative weights and would enhance extrema; the continuous one (--scheme continuous) has no "
+            "such bound"
         )
         error.remedy = "Use the continuous affine Gaussian", {"scheme": "continuous"}
         raise error

@@ -55,7 +55,7 @@ class PolynomialBasis:
 
     sigma_min: float
     sigma_max: float
-    order: int
+    degree: int
     kernel: str
     eigenvalues: Floats
     """Largest first."""
@@ -63,15 +63,15 @@ class PolynomialBasis:
 
     @property
     def coefficients(self) -> Floats:
-        """[i, n]: the factor of sigma^n in eigenfunction i. At high orders these lose digits."""
-        norms = np.sqrt((2 * np.arange(self.order + 1) + 1) / (self.sigma_max - self.sigma_min))
+        """[i, n]: the factor of sigma^n in eigenfunction i. At high degrees these lose digits."""
+        norms = np.sqrt((2 * np.arange(self.degree + 1) + 1) / (self.sigma_max - self.sigma_min))
         series = (Legendre(v * norms, (self.sigma_min, self.sigma_max)) for v in self._vectors.T)
         powers = (one.convert(kind=Polynomial).coef for one in series)
-        return np.array([np.pad(row, (0, self.order + 1 - len(row))) for row in powers])
+        return np.array([np.pad(row, (0, self.degree + 1 - len(row))) for row in powers])
 
     def eigenfunctions(self, sigma: ArrayLike) -> Floats:
         """[i, ...]: orthonormal over the range, and positive at `sigma_min`."""
-        values = _legendre(np.asarray(sigma, float), self.sigma_min, self.sigma_max, self.order)
+        values = _legendre(np.asarray(sigma, float), self.sigma_min, self.sigma_max, self.degree)
         return np.moveaxis(values @ self._vectors, -1, 0)
 
     def eigenimages(self, radius: int | None = None) -> Floats:
@@ -101,7 +101,7 @@ class PolynomialBasis:
 
     def _integrals(self) -> tuple[Floats, Floats]:
         """Scales, and weights [i, scale] that integrate a kernel against each eigenfunction."""
-        nodes, weights = quadrature(self.sigma_min, self.sigma_max, self.order)
+        nodes, weights = quadrature(self.sigma_min, self.sigma_max, self.degree)
         return nodes, self.eigenfunctions(nodes) * weights
 
     def _images(self, axis: Floats) -> Floats:
@@ -114,9 +114,9 @@ class PolynomialBasis:
 
 
 def polynomial_basis(
-    sigma_min: float = 1.0, sigma_max: float = 5.0, order: int = 3, kernel: str = "gaussian"
+    sigma_min: float = 1.0, sigma_max: float = 5.0, degree: int = 3, kernel: str = "gaussian"
 ) -> PolynomialBasis:
-    """The eigensolutions of the "gaussian" or "slog" kernel among polynomials in sigma of degree `order`.
+    """The eigensolutions of the "gaussian" or "slog" kernel among polynomials in sigma of this `degree`.
 
     This is the generalised eigenproblem K a = lambda S a of eq. 10. It is solved in Legendre polynomials,
     where S is the identity, because in powers of sigma S is as ill-conditioned as a Hilbert matrix.
@@ -126,11 +126,11 @@ def polynomial_basis(
     """
     if sigma_max is None:
         raise InputError("a basis needs a sigma-max")
-    SpaceSettings("polynomial", sigma_min=sigma_min, sigma_max=sigma_max, degree=order, kernel=kernel)
-    nodes, weights = quadrature(sigma_min, sigma_max, order)
-    tests = _legendre(nodes, sigma_min, sigma_max, order) * weights[:, None]
+    SpaceSettings("polynomial", sigma_min=sigma_min, sigma_max=sigma_max, degree=degree, kernel=kernel)
+    nodes, weights = quadrature(sigma_min, sigma_max, degree)
+    tests = _legendre(nodes, sigma_min, sigma_max, degree) * weights[:, None]
     values, vectors = np.linalg.eigh(tests.T @ _inner_products(kernel, nodes) @ tests)
-    vectors *= np.where(_legendre(np.array(sigma_min), sigma_min, sigma_max, order) @ vectors < 0, -1, 1)
+    vectors *= np.where(_legendre(np.array(sigma_min), sigma_min, sigma_max, degree) @ vectors < 0, -1, 1)
     return PolynomialBasis(
-        float(sigma_min), float(sigma_max), int(order), kernel, np.maximum(values[::-1], 0), vectors[:, ::-1]
+        float(sigma_min), float(sigma_max), int(degree), kernel, np.maximum(values[::-1], 0), vectors[:, ::-1]
     )

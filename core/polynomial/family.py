@@ -57,7 +57,7 @@ class PolynomialFamily(AlphaFamily):
         if scale < _CONTINUED[0] or (self._single and scale > _CONTINUED[1] * self._basis.sigma_max):
             return np.array([sigma]), np.ones(1)
         end = min(max(scale, 1), self._basis.sigma_max)
-        if self._single and self._basis.order > _TAME and end != scale:
+        if self._single and self._basis.degree > _TAME and end != scale:
             # The Gaussian, plus the little by which the polynomial misses it at the end of its range.
             near, shares = self._pieces(end)
             return np.r_[near, sigma, end * self._low], np.r_[shares, 1, -1]

@@ -96,8 +96,10 @@ def _pair(reference: ArrayLike, other: ArrayLike) -> tuple[Floats, Floats]:
 
 
 def assumed_range(reference: Floats) -> tuple[float, float]:
-    """Black and white: 0 and 1, widened to hold the reference."""
-    return min(float(reference.min()), 0.0), max(float(reference.max()), 1.0)
+    """Black and white: 0 and 1, widened to hold the reference; or its own extremes if it would look flat."""
+    low, high = float(reference.min()), float(reference.max())
+    black, white = min(low, 0.0), max(high, 1.0)
+    return (low, high) if 0 < high - low < 0.02 * (white - black) else (black, white)
 
 
 def compare_images(
@@ -111,6 +113,7 @@ def compare_images(
 
     Integer pixels are divided by their type's maximum, and errors are in those units. Measures that need a
     black and a white, such as PSNR and SSIM, take 0 and 1, widened if the reference goes beyond them.
+    A reference that spans under 2% of that has its own extremes instead.
 
     >>> compare_images(np.zeros((4, 4)), np.full((4, 4), 0.5), ["rmse", "rrmse"])
     {'rmse': 0.5, 'rrmse': None}

@@ -57,6 +57,8 @@ class Recipe:
                 return ScaleSpace(pixels, **values_of(settings), **values_of(self.region))
             if self.noise.noise:
                 raise InputError("noise can be added to an image, but not to a ready-made volume")
+            if (settings.family, settings.method) != (SpaceSettings.family, SpaceSettings.method):
+                raise InputError("a ready-made volume has its levels, so it takes no family or method")
             if self.region != Region():
                 raise InputError("an image can be cropped or reduced, but not a ready-made volume")
             return image.space(image.alpha or settings.alpha, settings.sigma_min, settings.sigma_max)

@@ -115,3 +115,24 @@ def test_the_window_masks_and_exports_what_it_shows(start, tmp_path, right_half)
         and points.x.min() > 48
         and "uxxyy" in points.columns
     )
+
+
+def test_a_file_with_colour_jets_rebuilds_in_colour(tmp_path):
+    rgb = np.dstack([TWO, 0.5 * TWO, 0.2 * TWO])
+    np.save(tmp_path / "rgb.npy", rgb)
+    assert (
+        main(
+            [
+                "points",
+                str(tmp_path / "rgb.npy"),
+                "-o",
+                str(tmp_path / "a.csv"),
+                "--type",
+                "laplacian-blob",
+                "--colour",
+            ]
+        )
+        == 0
+    )
+    assert main(["reconstruct", str(tmp_path / "a.csv"), "-o", str(tmp_path / "b.npy")]) == 0
+    assert np.abs(np.load(tmp_path / "b.npy") - rgb).max() < 0.1

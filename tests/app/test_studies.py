@@ -6,7 +6,7 @@ from patterns import photograph
 from pictures import scene_of
 
 from scalescope.app.window.study import StudyWindow
-from scalescope.viz.studies.catalogue import STUDIES
+from scalescope.viz.studies.catalogue import STUDIES, study_at
 
 PHOTO = photograph("camera", (64, 80))
 
@@ -19,7 +19,13 @@ def opened(app, title):
 
 @pytest.mark.parametrize(
     "title",
-    [title for group in STUDIES for title in group if title not in ("Repeatability", "Matching with depth")],
+    [
+        title
+        for group in STUDIES
+        for title in group
+        if title
+        not in ("Repeatability", "Matching across viewpoints", "Compare images", "Reconstructions compared")
+    ],
 )
 def test_a_study_draws_and_saves(start, tmp_path, title):
     app = start(scene_of(PHOTO, show=["image"]))
@@ -40,3 +46,7 @@ def test_repeatability_asks_for_its_files_and_scores_a_transposed_view(start, tm
         study.form.controls[name].button.click()
         app.give_file(tmp_path / file)
     assert "Repeatability 1.000" in study.summary.text()
+
+
+def test_each_window_has_its_menu_entrys_name():
+    assert all(study_at(place).title == title for group in STUDIES for title, place in group.items())

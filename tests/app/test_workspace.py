@@ -75,7 +75,7 @@ def test_an_enlarged_object_saves_and_reopens(app, tmp_path):
     app.give_file(tmp_path / "edited.csv", 3)
     assert main(["reconstruct", str(tmp_path / "edited.csv"), "-o", str(tmp_path / "again.npy")]) == 0
     assert np.load(tmp_path / "again.npy") == pytest.approx(edited, abs=1e-6)
-    app.window.document.open(scene_of(STAYS + GOES, show=["image"]))
+    app.window.document.open(scene_of(STAYS + GOES, show=["image", "laplacian-blob"]))
     app.drop(tmp_path / "edited.csv")
     assert shows(app, edited, 1e-6)
 
@@ -97,8 +97,21 @@ def test_chosen_points_rebuild_a_colour_image(start):
     rgb = np.dstack([STAYS, GOES, 0.5 * (STAYS + GOES)])
     app = start(Scene.of(Recipe(Source.from_array("colour", rgb))))
     app.choose("Reconstruct and edit")
-    app.click(app.window.workspace.forms["colour"].controls["colour"].box)
     app.choose("Choose points…")
     app.dialog().edit(count=2, choose="greedy")
     app.dialog().accept()
+    app.settle()
+    app.click(app.window.workspace.forms["colour"].controls["colour"].box)
     assert shows(app, rgb, 0.2) and len(app.window.workspace.editor.points) == 2
+
+
+def test_points_of_different_scale_spaces_are_not_mixed(start):
+    app = start(scene_of(STAYS + GOES, show=["laplacian-blob"], family="affine", sigma_min=2))
+    app.choose("Reconstruct and edit")
+    app.choose("Choose points…")
+    app.dialog().accept()
+    app.settle()
+    app.type(app.window.sidebar.space.form, "eccentricity", "3")
+    app.tick("Laplacian blobs")
+    app.settle()
+    assert "different scale spaces" in app.message

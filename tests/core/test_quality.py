@@ -142,3 +142,12 @@ def test_mistakes():
         compare_images(ONE, F)
     with pytest.raises(InputError, match="measure must be one of"):
         compare_images(F, G, "rmse,dctune")
+
+
+@pytest.mark.parametrize(("gain", "offset"), [(1e-3, 0), (1, 100), (1e-9, 0)])
+def test_faint_or_offset_data_is_judged_by_its_own_range(gain, offset):
+    random = np.random.default_rng(0)
+    reference = random.integers(0, 2, (16, 16)) * 1.0
+    pair = reference, reference + 0.2 * random.standard_normal((16, 16))
+    moved = compare_images(*(gain * image + offset for image in pair), ["ssim", "psnr"])
+    assert moved == pytest.approx(compare_images(*pair, ["ssim", "psnr"]))

@@ -8,10 +8,10 @@ import numpy as np
 
 from scalescope.core.arrays import Floats, Integers
 from scalescope.core.errors import InputError
-from scalescope.core.points.finding import described
+from scalescope.core.points.finding import described, parameters_of
 from scalescope.core.points.model import Points, joined
-from scalescope.core.reconstruction.colour import CHANNELS, colour_spaces, with_colour_jets
-from scalescope.core.reconstruction.filters import frame_of
+from scalescope.core.reconstruction.colour import CHANNELS, colour_spaces, has_colour, with_colour_jets
+from scalescope.core.reconstruction.filters import frame_of, settings_of
 from scalescope.core.reconstruction.solving import reconstruct
 from scalescope.core.space.recipe import Recipe
 from scalescope.core.space.scale_space import ScaleSpace
@@ -57,7 +57,13 @@ def _passing(points: Points, chosen: Filter, threshold: float | None) -> Points:
 def with_jets(space: ScaleSpace, channels: Channels, points: Points) -> Points:
     """Points that bring none are measured in this space, if they lie within its scales."""
     if "u" in points.columns:
-        return points
+        own = parameters_of(space)
+        unedited = not points.parameters.get("edited") and all(
+            points.parameters.get(n) == own[n] for n in own.keys() - {"scalescope"}
+        )
+        return (
+            with_colour_jets(points, channels) if channels and unedited and not has_colour(points) else points
+        )
     inside = (points.sigma >= space.sigma_min) & (points.sigma <= space.sigma_max)
     points = described(space, replace(points[inside], parameters={}), jet=True)
     return with_colour_jets(points, channels) if channels else points
@@ -66,10 +72,13 @@ def with_jets(space: ScaleSpace, channels: Channels, points: Points) -> Points:
 @slow("Measuring jets")
 def _together(space: ScaleSpace, channels: Channels, *sets_and_progress: Any) -> Points | None:
     *sets, progress = sets_and_progress
+    sets = [
+        some for some in sets if some.parameters.get("edited")
+    ] or sets  # the others would contradict them
     for one in [space, *(channels or {}).values()] if any("u" not in some.columns for some in sets) else []:
         one._octaves.field(space.sigma_min, space.sigma_max, progress)
     sets = [with_jets(space, channels, some) for some in sets]
-    if len({(some.parameters.get("width"), some.parameters.get("alpha")) for some in sets}) > 1:
+    if len({(frame_of(some.parameters), settings_of(some.parameters)) for some in sets}) > 1:
         raise InputError("the shown points come from different scale spaces; hide one of their layers")
     return joined(sets) if sets else None
 

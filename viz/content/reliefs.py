@@ -17,6 +17,7 @@ from scalescope.viz.content.spaces import contrast, extent_of, to_levels
 
 _SIDE = 320  # vertices
 _TORN = 12  # cells; a longer edge spans a step in depth, and is no part of any surface
+_FARTHEST = 2.0  # times the median depth; a far wall would leave no room for the scene
 _HEIGHT = 0.55  # of the longer side, at most
 
 
@@ -38,7 +39,8 @@ def depth_mesh(space: ScaleSpace) -> pv.PolyData | None:
         return None
     stride, extent = min(math.ceil(max(space.shape) / _SIDE), min(space.shape) - 1), extent_of(space)
     points = points[::stride, ::stride, [0, 2, 1]] * [1, 1, -1]  # right, away, up
-    low, high = np.nanpercentile(points, [0.5, 99.5], axis=(0, 1))  # without stray measurements
+    near = points[points[..., 1] <= _FARTHEST * np.nanmedian(points[..., 1])]
+    low, high = np.percentile(near, [0.5, 99.5], axis=0)  # without stray measurements
     inside = (np.abs(points - (low + high) / 2) <= 0.52 * (high - low) + 1e-9).all(axis=2)
     depth = np.where(inside, points[..., 1], np.nan)
     quads = np.stack([depth[:-1, :-1], depth[:-1, 1:], depth[1:, :-1], depth[1:, 1:]])

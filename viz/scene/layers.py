@@ -304,10 +304,13 @@ def behind(type: str) -> list[Layer]:
     if not detector.surfaces:
         return [
             VolumeLayer(
-                name=f"{type_name(type)} response", expression=detector.response, colour_map="coolwarm"
+                name=f"{type_name(type)} response",
+                expression=detector.response,
+                colour_map="coolwarm",
+                opacity=0.65,
             )
         ]
     return [
-        SurfaceLayer(name=f"Surface {text} = 0", expression=text, colour=colour, opacity=0.5)
+        SurfaceLayer(name=f"Surface {text} = 0", expression=text, colour=colour, opacity=0.3)
         for text, colour in zip(detector.surfaces, colours, strict=False)
     ]

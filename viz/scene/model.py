@@ -212,7 +212,7 @@ class Space:
         space = self
         for layer in behind(type):
             if (index := space._like(layer)) is not None:
-                space = space.with_layer(index, visible=visible)
+                space = space.with_layer(index, visible=visible, opacity=layer.opacity)
             elif visible:
                 space = replace(space, layers=(*space.layers, layer))
         return space

@@ -56,13 +56,13 @@ def basis_view(basis: PolynomialBasis) -> BasisView:
 def basis_sheet(settings: Basis) -> Sheet:
     high = settings.sigma_max or 5 * settings.sigma_min
     basis = polynomial_basis(settings.sigma_min, high, settings.degree, settings.kernel)
-    view, columns = basis_view(basis), min(basis.order + 1, _COLUMNS)
-    rows = -(-(basis.order + 1) // columns)
+    view, columns = basis_view(basis), min(basis.degree + 1, _COLUMNS)
+    rows = -(-(basis.degree + 1) // columns)
     figure = new_figure(9, 3.4 + 2.3 * rows)
     grid = figure.add_gridspec(1 + rows, columns, height_ratios=[1.5] + [1] * rows)
     plot = figure.add_subplot(grid[0, :])
     name = "Gaussian" if basis.kernel == "gaussian" else "sLoG"
-    plot.set(xlabel="σ (px)", title=f"Eigenfunctions of the {name} kernel, N = {basis.order}")
+    plot.set(xlabel="σ (px)", title=f"Eigenfunctions of the {name} kernel, N = {basis.degree}")
     plot.margins(x=0)
     plot.grid(alpha=0.3)
     for i, (curve, image) in enumerate(zip(view.curves, view.images, strict=True)):
@@ -78,7 +78,7 @@ def basis_sheet(settings: Basis) -> Sheet:
 
 
 def _write_json(basis: PolynomialBasis, lobes: int, path: Path) -> None:
-    content = {name: getattr(basis, name) for name in ("sigma_min", "sigma_max", "order", "kernel")}
+    content = {name: getattr(basis, name) for name in ("sigma_min", "sigma_max", "degree", "kernel")}
     content |= {"eigenvalues": basis.eigenvalues, "coefficients": basis.coefficients}
     content |= {"lobes": basis.lobes(lobes)._asdict(), "view": basis_view(basis)._asdict()}
     with writing(path) as draft:

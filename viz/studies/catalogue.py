@@ -7,15 +7,15 @@ if TYPE_CHECKING:
     from scalescope.viz.studies.sheet import Study
 
 STUDIES = (
-    {"Quality measures": "quality:QUALITY", "Tables of reconstructions": "tables:TABLES"},
+    {"Compare images": "quality:QUALITY", "Reconstructions compared": "tables:TABLES"},
     {"Repeatability": "repeatability:REPEATABILITY", "Polynomial basis": "basis:BASIS"},
     {
         "Denoising": "monogenic:DENOISING",
-        "Amplitude, phase and orientation": "monogenic:MONOGENIC",
+        "Monogenic signal": "monogenic:MONOGENIC",
         "Sparse representation": "monogenic:SPARSE",
     },
     {"Directional derivative": "affine:DERIVATIVE", "Receptive fields": "affine:FIELDS"},
-    {"Matching with depth": "depth:MATCHING"},
+    {"Matching across viewpoints": "depth:MATCHING"},
 )
 
 
