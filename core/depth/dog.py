@@ -4,7 +4,7 @@ import itertools
 import math
 
 import numpy as np
-from scipy import ndimage
+import scipy
 
 from scalescope.core.arrays import Floats, Mask
 from scalescope.core.depth.surface import depth_family_of
@@ -31,7 +31,10 @@ def _clear_of_steps(space: ScaleSpace) -> Mask:
 def _extrema(layers: Floats, allowed: Mask) -> Floats:
     """Rows of (level, row, column, value): the middle layer's extrema among their 26 neighbours, refined."""
     middle, least = layers[1], 0.8 * _CONTRAST  # refining may add the rest
-    high, low = ndimage.maximum_filter(layers.max(axis=0), 3), ndimage.minimum_filter(layers.min(axis=0), 3)
+    high, low = (
+        scipy.ndimage.maximum_filter(layers.max(axis=0), 3),
+        scipy.ndimage.minimum_filter(layers.min(axis=0), 3),
+    )
     extreme = ((middle == high) & (middle > least)) | ((middle == low) & (middle < -least))
     at = np.argwhere((extreme & allowed)[None, 1:-1, 1:-1]) + 1
 

@@ -4,7 +4,7 @@ import math
 from functools import cached_property
 
 import numpy as np
-from scipy import ndimage
+import scipy
 
 from scalescope.core.arrays import Floats, Mask
 from scalescope.core.depth.diffusion import Diffusion, Links
@@ -81,7 +81,7 @@ class DepthMap:
     def _mended(self) -> tuple[Floats, tuple[Mask, Mask]]:
         nearness, focal, noise = self._nearness, self.focal / self._frame.step, _noise(self._nearness)
         if self.holes.any():
-            distance, nearest = ndimage.distance_transform_edt(self.holes, return_indices=True)
+            distance, nearest = scipy.ndimage.distance_transform_edt(self.holes, return_indices=True)
             narrow = distance <= max(1, _NARROW / self._frame.step)
             nearness = fill_holes(np.where(narrow, nearness[tuple(nearest)], np.nan))
         joined = _joined(nearness, focal, noise), _joined(nearness.T, focal, noise).T

@@ -4,7 +4,7 @@ import itertools
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import spatial
+import scipy
 
 from scalescope.core.arrays import Floats, Integers, Mask
 from scalescope.core.errors import InputError
@@ -115,7 +115,7 @@ def _third_zeros(
         space, expressions, np.einsum("ne,nea->na", share, vertices[pairs[changes]]), cell, progress
     )
     points = points[arrived]
-    twins = spatial.KDTree(points / cell).query_pairs(10 * _ARRIVED, output_type="ndarray")
+    twins = scipy.spatial.KDTree(points / cell).query_pairs(10 * _ARRIVED, output_type="ndarray")
     return np.delete(points, twins[:, 1], axis=0)
 
 

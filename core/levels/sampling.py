@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import sparse
+import scipy
 
 from scalescope.core.arrays import Floats
 from scalescope.core.errors import InputError
@@ -60,12 +60,12 @@ def preview(space: ScaleSpace, sigma: float, longest: int) -> Floats:
     return values * space._gain + space._offset
 
 
-def _spline_matrix(at: Floats, cells: int, pixels: int, order: int) -> sparse.csr_array:
+def _spline_matrix(at: Floats, cells: int, pixels: int, order: int) -> "scipy.sparse.csr_array":
     place = (at + 0.5) * cells / pixels - 0.5
     cell = np.floor(place).astype(int)
     weights = np.vander(place - cell, TAPS, increasing=True) @ SPLINE[order] * (cells / pixels) ** order
     columns = cell[:, None] + PAD - 3 + np.arange(TAPS)
-    return sparse.csr_array(
+    return scipy.sparse.csr_array(
         (weights.ravel(), columns.ravel(), TAPS * np.arange(len(at) + 1)), shape=(len(at), cells + 2 * PAD)
     )
 

@@ -5,8 +5,8 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
-from scipy import ndimage
 
 from scalescope.core.arrays import Floats, Mask
 from scalescope.core.images.reading import Image
@@ -72,7 +72,7 @@ def denoise_space(space: ScaleSpace, settings: Denoising, progress: Progress = s
     index = np.full(space.shape, len(sigmas) - 1, np.uint8)
     for n, (chosen, _) in enumerate(bands.choices(sigmas / shift, part(progress, 0, 0.7), onset=onset)):
         index[chosen] = n
-    index = ndimage.median_filter(index, 2 * settings.median + 1)
+    index = scipy.ndimage.median_filter(index, 2 * settings.median + 1)
     rest = index == len(sigmas) - 1
     if settings.coarsest is None and rest.any():
         skipped = (_OCTAVES - 1) * LEVELS_AN_OCTAVE

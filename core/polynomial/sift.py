@@ -5,8 +5,8 @@ import math
 from typing import NamedTuple
 
 import numpy as np
+import scipy
 from numpy.polynomial import polynomial
-from scipy import fft
 
 from scalescope.core.arrays import Floats, Integers
 from scalescope.core.points.model import Points
@@ -65,14 +65,14 @@ def _normalised(space: ScaleSpace) -> Floats:
 
 def _resampled(spectrum: Floats, sigma: float) -> Floats:
     """On cell centres, which lie symmetrically in an image of any size and keep its mirrored borders."""
-    shape = [fft.next_fast_len(math.ceil(n * _CELLS / sigma), real=True) for n in spectrum.shape]
+    shape = [scipy.fft.next_fast_len(math.ceil(n * _CELLS / sigma), real=True) for n in spectrum.shape]
     down, across = (
         np.exp(-((_BLUR * sigma * frequencies(n)[:cells]) ** 2) / 2).astype(np.float32)
         for n, cells in zip(spectrum.shape, shape, strict=True)
     )
     kept = spectrum[: shape[0], : shape[1]] * down[:, None]
     kept *= across
-    return fft.idctn(kept, s=shape, norm="forward", overwrite_x=True)
+    return scipy.fft.idctn(kept, s=shape, norm="forward", overwrite_x=True)
 
 
 def _octave(image: Floats, spectrum: Floats, sigma: float) -> _Octave:

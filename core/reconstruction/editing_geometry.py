@@ -5,10 +5,9 @@ from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
+import scipy
+import skimage
 from numpy.typing import ArrayLike
-from scipy import ndimage, special
-from skimage.measure import points_in_poly
-from skimage.morphology import convex_hull_image
 
 from scalescope.core.arrays import Floats, Mask
 from scalescope.core.errors import InputError
@@ -31,7 +30,7 @@ def inside_polygon(points: Points, corners: ArrayLike) -> Mask:
         raise InputError("the corners must be finite")
     if len(corners) < 3:
         return np.zeros(len(points), bool)
-    return np.asarray(points_in_poly(np.column_stack([points.x, points.y]), corners), bool)
+    return np.asarray(skimage.measure.points_in_poly(np.column_stack([points.x, points.y]), corners), bool)
 
 
 def inside_box(points: Points, x0: float, y0: float, x1: float, y1: float) -> Mask:
@@ -45,7 +44,7 @@ def inside_mask(points: Points, mask: ArrayLike) -> Mask:
     values = np.asarray(mask)
     if values.ndim != 2 or values.dtype.kind not in "biuf":
         raise InputError("the mask must be a 2D array of numbers")
-    return ndimage.map_coordinates(values > 0, [points.y, points.x], order=0, mode="grid-constant")
+    return scipy.ndimage.map_coordinates(values > 0, [points.y, points.x], order=0, mode="grid-constant")
 
 
 class Grid(NamedTuple):
@@ -82,11 +81,13 @@ class Grid(NamedTuple):
         return (across > 0) & (across < self.width) & (down > 0) & (down < self.height)
 
     def covered(self, points: Points, region: Mask) -> Mask:
-        return ndimage.map_coordinates(region, self.indices(points.x, points.y), order=0, mode="nearest")
+        return scipy.ndimage.map_coordinates(
+            region, self.indices(points.x, points.y), order=0, mode="nearest"
+        )
 
     def polygon(self, corners: ArrayLike) -> Mask:
         places = self.places().reshape(2, -1).T
-        inside = points_in_poly(places, np.asarray(corners, float).reshape(-1, 2))
+        inside = skimage.measure.points_in_poly(places, np.asarray(corners, float).reshape(-1, 2))
         return np.asarray(inside, bool).reshape(self.shape)
 
 
@@ -104,7 +105,10 @@ def footprint(points: Points, selected: Mask) -> Mask:
     region = marked(chosen)
     if not len(chosen):
         return region
-    hull, distance = convex_hull_image(region), ndimage.distance_transform_edt(~region)
+    hull, distance = (
+        skimage.morphology.convex_hull_image(region),
+        scipy.ndimage.distance_transform_edt(~region),
+    )
     # A coarse point on an object reaches far beyond it, so the extent of the selection sets a limit.
     limit = max(np.ptp(chosen.x) / 2, np.ptp(chosen.y) / 2, _REACH * chosen.sigma.min())
     for a, b, radius in zip(chosen.x, chosen.y, np.minimum(_REACH * chosen.sigma, limit), strict=True):
@@ -113,8 +117,8 @@ def footprint(points: Points, selected: Mask) -> Mask:
         region[near] |= np.hypot(x[near] - a, y[near] - b) <= radius
     region |= hull
     if len(fine := others[others.sigma < limit / _REACH]):
-        region &= distance <= 2 * ndimage.distance_transform_edt(~marked(fine))
-    return ndimage.binary_fill_holes(region)
+        region &= distance <= 2 * scipy.ndimage.distance_transform_edt(~marked(fine))
+    return scipy.ndimage.binary_fill_holes(region)
 
 
 class Motion(NamedTuple):
@@ -126,7 +130,7 @@ class Motion(NamedTuple):
 
     @classmethod
     def of(cls, transform: Transform, about: ArrayLike) -> "Motion":
-        cos, sin = special.cosdg(transform.angle % 360), special.sindg(transform.angle % 360)
+        cos, sin = scipy.special.cosdg(transform.angle % 360), scipy.special.sindg(transform.angle % 360)
         signs = [-1 if transform.flip == flip else 1 for flip in ("horizontal", "vertical")]
         matrix = transform.scale * np.array([[cos, sin], [-sin, cos]]) * signs  # y runs downward
         centre = np.asarray(about, float)

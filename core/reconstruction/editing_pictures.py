@@ -7,7 +7,7 @@ therefore also made on the reconstruction, and the jets are measured again on th
 from dataclasses import replace
 
 import numpy as np
-from scipy import fft, ndimage
+import scipy
 
 from scalescope.core.arrays import Floats, Mask
 from scalescope.core.images.holes import fill_holes
@@ -45,7 +45,7 @@ def smoothed_over(plane: Floats, region: Mask) -> Floats:
 
 def patched(plane: Floats, texture: Floats, hole: Mask) -> Floats:
     """Poisson cloning. Outliers on the rim, where the texture touches an object, would stain the hole."""
-    difference, rim = plane - texture, ndimage.binary_dilation(hole) & ~hole
+    difference, rim = plane - texture, scipy.ndimage.binary_dilation(hole) & ~hole
     if rim.any():
         low, high = np.percentile(difference[rim], (25, 75))
         difference = difference.clip(2 * low - high, 2 * high - low)
@@ -66,11 +66,11 @@ def carried(
         np.sqrt(max((target.step / source.step / motion.scale) ** 2 - 1, 0)) / 2,
     )  # against aliasing
     moved = {
-        prefix: ndimage.map_coordinates(ndimage.gaussian_filter(plane, blur), at, mode="reflect")
+        prefix: scipy.ndimage.map_coordinates(scipy.ndimage.gaussian_filter(plane, blur), at, mode="reflect")
         for prefix, plane in picture.items()
     }
-    cover = ndimage.map_coordinates(region * 1.0, at, order=1, mode="nearest") * source.holds(x, y)
-    return moved, ndimage.gaussian_filter(cover, _FEATHER)
+    cover = scipy.ndimage.map_coordinates(region * 1.0, at, order=1, mode="nearest") * source.holds(x, y)
+    return moved, scipy.ndimage.gaussian_filter(cover, _FEATHER)
 
 
 def mixed(below: Picture, above: Picture, opacity: Floats) -> Picture:
@@ -84,7 +84,7 @@ def measured(points: Points, picture: Picture) -> Points:
     if len(points) and picture:
         features = Features(points, Reconstructing())
         for prefix, plane in picture.items():
-            jets = features.measure(fft.dctn(plane - plane.mean(), norm="ortho"))
+            jets = features.measure(scipy.fft.dctn(plane - plane.mean(), norm="ortho"))
             jets[:, 0] += plane.mean()
             names = (prefix + name for name in JET.values())
             columns |= {name: values for name, values in zip(names, jets.T, strict=True) if name in columns}

@@ -6,7 +6,7 @@ import math
 from collections.abc import Iterator
 
 import numpy as np
-from scipy import fft, linalg
+import scipy
 
 from scalescope.core.arrays import Floats, Integers
 from scalescope.core.memory import require_memory
@@ -28,9 +28,11 @@ def _skeleton(count: int) -> tuple[Integers, Floats]:
     k = np.arange(count)
     emphasis = (1.0 + k) ** 3  # derivatives magnify the errors at high frequencies
     gaussians = emphasis * np.exp(-np.minimum(np.outer(np.geomspace(0.01 / count**2, 40, 300), k**2), 100))
-    triangle, order = linalg.qr(gaussians / gaussians.max(axis=1, keepdims=True), mode="r", pivoting=True)
+    triangle, order = scipy.linalg.qr(
+        gaussians / gaussians.max(axis=1, keepdims=True), mode="r", pivoting=True
+    )
     rank = int((np.abs(np.diag(triangle)) > 1e-13).sum())
-    weights = linalg.solve_triangular(triangle[:rank, :rank], triangle[:rank])[:, np.argsort(order)]
+    weights = scipy.linalg.solve_triangular(triangle[:rank, :rank], triangle[:rank])[:, np.argsort(order)]
     return order[:rank], weights * emphasis[order[:rank], None] / emphasis
 
 
@@ -122,7 +124,7 @@ class Features:
     def image(self, spectrum: Floats, shape: tuple[int, int] | None = None) -> Floats:
         """At the samples, or at the centres of `shape` cells over the same extent."""
         if shape is None or shape == self.shape:
-            return fft.idctn(spectrum, norm="ortho")
+            return scipy.fft.idctn(spectrum, norm="ortho")
         rows, columns = (np.sqrt(np.where(np.arange(n), 2, 1) * n) for n in self.shape)
         return Series(spectrum / np.outer(rows, columns)).sampled(self.shape, shape)
 

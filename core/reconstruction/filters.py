@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy import fft
+import scipy
 
 from scalescope.core.arrays import Floats, Integers
 from scalescope.core.errors import InputError
@@ -102,7 +102,7 @@ class Filters:
     @functools.cached_property
     def _family(self) -> Family:
         """Of an image whose spectrum is all ones, so that its levels are the gains."""
-        ones = fft.idctn(np.ones(self.frame.shape), norm="forward")
+        ones = scipy.fft.idctn(np.ones(self.frame.shape), norm="forward")
         return Reduced(family_for(ones, self._settings, self.frame), self.frame.step)
 
     def _band(self, sigma: float) -> tuple[int, int]:

@@ -9,7 +9,7 @@ import math
 from collections.abc import Iterator
 
 import numpy as np
-from scipy import linalg
+import scipy
 
 from scalescope.core.arrays import Floats, Integers, Mask
 from scalescope.core.memory import require_memory
@@ -43,10 +43,12 @@ class _Direct:
         gram *= self.scale[chosen].ravel()
         gram *= self.scale[chosen].reshape(-1, 1)
         gram.flat[:: len(gram) + 1] += np.broadcast_to(self._damping[chosen], variances.shape).ravel()
-        return linalg.cho_factor(gram.T, lower=True, overwrite_a=True, check_finite=False)[0]
+        return scipy.linalg.cho_factor(gram.T, lower=True, overwrite_a=True, check_finite=False)[0]
 
     def estimate(self, values: Floats) -> Floats:
-        return linalg.cho_solve((self._lower, True), values.ravel(), check_finite=False).reshape(values.shape)
+        return scipy.linalg.cho_solve((self._lower, True), values.ravel(), check_finite=False).reshape(
+            values.shape
+        )
 
     def solve(self, values: Floats, progress: Progress) -> Floats:
         return self.estimate(values)
@@ -85,7 +87,7 @@ class _Iterative(_Direct):
             done = len(earlier) / len(features)
             lower = self._factor(chosen, part(progress, done, done + len(own) / len(features)))
             last = np.eye(len(lower), len(own) * size, (len(own) - len(chosen)) * size)
-            inverse = linalg.solve_triangular(lower, last, trans="T", lower=True, check_finite=False)
+            inverse = scipy.linalg.solve_triangular(lower, last, trans="T", lower=True, check_finite=False)
             self._blocks.append((chosen, inverse))
             earlier = np.r_[earlier, own]
 

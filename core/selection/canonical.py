@@ -4,8 +4,7 @@ A set is a vector y of +1 (in) and -1 (out), with a last entry +1. Its cost is y
 """
 
 import numpy as np
-from scipy import sparse
-from scipy.spatial.distance import cdist
+import scipy
 
 from scalescope.core.arrays import Floats, Integers, Mask
 from scalescope.core.memory import require_memory
@@ -33,10 +32,10 @@ def cost_matrix(distances: Floats, strengths: Floats, dispersion: float) -> Floa
 def constraints_of(forbidden: Mask, count: int) -> list[Constraint]:
     """The size of the set, and eq. 5.41."""
     size, sums = len(forbidden), forbidden.sum(axis=1)
-    total = sparse.csr_array(_bordered(np.zeros((size, size)), np.full(size, 1 / 4), size / 2))
+    total = scipy.sparse.csr_array(_bordered(np.zeros((size, size)), np.full(size, 1 / 4), size / 2))
     if not sums.any():
         return [Constraint(total, count)]
-    pairs = sparse.csr_array(_bordered(1.0 * forbidden, sums, sums.sum()) / (4 * max(sums.mean(), 1)))
+    pairs = scipy.sparse.csr_array(_bordered(1.0 * forbidden, sums, sums.sum()) / (4 * max(sums.mean(), 1)))
     return [Constraint(total, count), Constraint(pairs, 0)]
 
 
@@ -113,7 +112,7 @@ def canonical_set(
     If no set is found at a given radius, the result is that of `spaced`.
     """
     require_memory(_BYTES_A_PAIR * len(places) ** 2)
-    distances = cdist(places, places)
+    distances = scipy.spatial.distance.cdist(places, places)
     cost, vectors = cost_matrix(distances, strengths, dispersion), random_vectors(len(places) + 1)
     np.fill_diagonal(distances, np.inf)
 

@@ -1,7 +1,7 @@
 """Points that keep a distance from each other in the image plane."""
 
 import numpy as np
-from scipy.spatial import KDTree
+import scipy
 
 from scalescope.core.arrays import Floats, Integers
 from scalescope.core.work import Progress, silent
@@ -9,7 +9,7 @@ from scalescope.core.work import Progress, silent
 _HALVINGS = 20
 
 
-def _apart(tree: KDTree, count: int, distance: float, taken: list[int]) -> list[int]:
+def _apart(tree: "scipy.spatial.KDTree", count: int, distance: float, taken: list[int]) -> list[int]:
     """Adds to `taken`, in order and up to `count`, what is farther than `distance` from all taken."""
     rows, free = list(taken), np.ones(tree.n, bool)
     for row in rows:
@@ -23,7 +23,7 @@ def _apart(tree: KDTree, count: int, distance: float, taken: list[int]) -> list[
 
 def widest_distance(places: Floats, count: int, progress: Progress = silent) -> float:
     """By bisection, a distance that leaves `count` of `places` [point, xy] when a little more does not."""
-    tree, low, high = KDTree(places), 0.0, float(np.hypot(*np.ptp(places, axis=0)))
+    tree, low, high = scipy.spatial.KDTree(places), 0.0, float(np.hypot(*np.ptp(places, axis=0)))
     for step in range(_HALVINGS):
         progress(step / _HALVINGS)
         middle = (low + high) / 2
@@ -36,7 +36,7 @@ def spaced(places: Floats, count: int, distance: float) -> Integers:
 
     If there are too few, the rest keep half the distance, then a quarter, and at last none.
     """
-    tree, rows = KDTree(places), list[int]()
+    tree, rows = scipy.spatial.KDTree(places), list[int]()
     for step in range(_HALVINGS):
         if len(rows := _apart(tree, count, distance / 2**step, rows)) == count:
             return np.array(rows, int)
@@ -45,4 +45,4 @@ def spaced(places: Floats, count: int, distance: float) -> Integers:
 
 def least_distance(places: Floats) -> float:
     """Infinite for a single point."""
-    return float(KDTree(places).query(places, 2)[0][:, 1].min())
+    return float(scipy.spatial.KDTree(places).query(places, 2)[0][:, 1].min())
