@@ -2,6 +2,7 @@
 
 import argparse
 import difflib
+import gc
 from pathlib import Path
 
 from scalescope.app.cli import flags
@@ -31,6 +32,14 @@ def run(arguments: argparse.Namespace) -> None:
             )
     if problem := window_problem():
         raise InputError(problem)
+    gc.disable()  # imports leave no garbage, yet looking for it would take a sixth of the start
+    try:
+        _open(arguments)
+    finally:
+        gc.enable()
+
+
+def _open(arguments: argparse.Namespace) -> None:
     from scalescope.core.samples import FIRST, sample
     from scalescope.core.space.recipe import recipe_with
     from scalescope.viz.content.plan import read_inputs

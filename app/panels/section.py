@@ -29,6 +29,8 @@ from scalescope.viz.stage.picking import REACH
 _ZERO_CROSSINGS = (("ux", 0.0, palette.VERMILION), ("uy", 0.0, palette.BLUE))
 _NEAR = math.log(2)  # points fade out an octave from the slice
 _MOST = 2000  # marks of one kind; more would hide the picture
+_FEWEST = 100
+_ROOM = 250  # screen pixels of picture for each critical point that is drawn
 
 
 def _flat(marks: Marks) -> Floats:
@@ -53,6 +55,13 @@ class SectionCanvas(Canvas):
         rows = self._in_sight(self.to_screen(_flat(marks)))
         return rows[weight[rows] > 0][:_MOST], weight
 
+    def dots(self, marks: Marks) -> Integers:
+        """The critical points that are drawn: the strongest in sight, as many as leave the picture clear."""
+        screen = self.to_screen(_flat(marks))
+        rows = self._in_sight(screen)
+        area = np.ptp(screen[rows], axis=0).prod() if len(rows) else 0
+        return rows[: int(np.clip(area / _ROOM, _FEWEST, _MOST))]
+
     def pick(self, place: QPointF) -> tuple[str, int] | None:
         hits: list[tuple[float, str, int]] = []
         for layer, marks in self.circles:
@@ -64,7 +73,7 @@ class SectionCanvas(Canvas):
             hits += zip(away, [layer.type] * len(rows), marks.index[rows], strict=True)
         if self.critical:
             away = np.linalg.norm(self.to_screen(_flat(self.critical)) - place.toTuple(), axis=1)
-            hits += [(away[n], "path", self.critical.index[n]) for n in np.flatnonzero(away < 2 * REACH)]
+            hits += [(away[n], "path", self.critical.index[n]) for n in self.dots(self.critical)]
         distance, type, index = min(hits, default=(math.inf, "", 0))
         return (type, int(index)) if distance < 1.5 * REACH else None
 
@@ -83,14 +92,14 @@ class SectionCanvas(Canvas):
                 painter.drawEllipse(QPointF(*screen[n]), radius, radius)
                 painter.drawPoint(QPointF(*screen[n]))
         if self.critical:
-            self._dots(painter, self.critical)
+            self._draw_dots(painter, self.critical)
         if self.picked:
             self._highlight(painter)
 
-    def _dots(self, painter: QPainter, marks: Marks) -> None:
+    def _draw_dots(self, painter: QPainter, marks: Marks) -> None:
         screen = self.to_screen(_flat(marks))
         painter.setPen(QPen(QColor(palette.NIGHT), 0.8))
-        for n in self._in_sight(screen)[:_MOST][::-1]:
+        for n in self.dots(marks)[::-1]:
             radius = 3.5 if n < marks.shown else 2
             painter.setBrush(QColor(palette.kind_colour(marks.kinds[marks.kind[n]])))
             painter.drawEllipse(QPointF(*screen[n]), radius, radius)
@@ -115,7 +124,11 @@ class SectionView(LinkedView):
         self.boxes = {
             name: made(QCheckBox, name, checked=checked, toolTip=tooltip(tip))
             for name, checked, tip in (
-                ("Critical points", True, "Large dots are on the paths that the scene shows."),
+                (
+                    "Critical points",
+                    True,
+                    "Large dots are on the paths that the scene shows. Zoom in for the weaker ones.",
+                ),
                 ("Contours", False, "The scene's surfaces at this scale; without any, ux = 0 and uy = 0."),
                 ("Circles", True, "The scene's points within an octave of this scale, with radius σ."),
             )

@@ -1,5 +1,7 @@
 """What is being computed, and how much is shown."""
 
+import time
+
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QLabel, QProgressBar, QStatusBar, QToolButton
 
@@ -29,10 +31,16 @@ class Status(QStatusBar):
         self.addWidget(self.counts, 1)
         for part in (self.activity, self.bar, self.button):
             self.addPermanentWidget(part)
-        self._timer = QTimer(self, interval=100)
+        # Any repaint composes the whole window anew, which is dear under software GL. So nothing is animated.
+        self._timer, self._since = QTimer(self, interval=300), 0.0
         self._timer.timeout.connect(self._show_work)
-        for signal in (document.changed, computer.changed, jobs.changed):
+        for signal in (document.changed, computer.changed):
             signal.connect(self.refresh)
+        jobs.changed.connect(self._start_or_stop)
+
+    def _start_or_stop(self) -> None:
+        if bool(self._active()) != self._timer.isActive():
+            self._show_work()
 
     def _active(self) -> list[Job]:
         return [job for job in self._jobs.running if job.label and not job.cancelled]
@@ -74,8 +82,10 @@ class Status(QStatusBar):
             return
         if not self._timer.isActive():
             self._timer.start()
-        self.bar.setMaximum(0 if compiling() else 100)
-        self.bar.setValue(round(100 * active[-1].fraction))
-        self.activity.setText(
-            "Compiling for this computer (first run only)…" if compiling() else active[-1].label + "…"
-        )
+            self._since = time.monotonic()
+        if (done := round(100 * active[-1].fraction)) != self.bar.value():
+            self.bar.setUpdatesEnabled(False)  # or it would paint at once, and not with the next frame
+            self.bar.setValue(done)
+            self.bar.setUpdatesEnabled(True)
+        waiting = f"Compiling for this computer (first run only): {time.monotonic() - self._since:.0f} s"
+        self.activity.setText(waiting if compiling() else active[-1].label + "…")

@@ -1,6 +1,7 @@
 """Start the application."""
 
 import gc
+import importlib
 import os
 import signal
 import sys
@@ -17,23 +18,67 @@ from scalescope.app.widgets.files import preferences
 from scalescope.app.widgets.theme import THEMES, apply_theme
 from scalescope.app.window.main import MainWindow
 from scalescope.app.window.opening import remember
+from scalescope.app.work.compiling import compiling
 from scalescope.core.errors import explain
+from scalescope.core.work import Progress
 from scalescope.viz.content.needs import Results
 from scalescope.viz.scene.model import Scene
 from scalescope.viz.scene.session import is_session
 
+_LIBRARIES = ("fft", "ndimage", "linalg", "sparse.csgraph", "spatial", "interpolate")  # of SciPy
+_SWITCH = 0.0005  # seconds that the GUI thread waits for the interpreter, after each call into Qt or VTK
+_UNSEEN = 1000  # milliseconds after which a window that was never drawn starts to compute all the same
 
-def _collect_garbage() -> None:
-    """Python collects on whichever thread allocates, and Qt objects must die on their own."""
-    counts, limits = gc.get_count(), gc.get_threshold()
-    if counts[0] > limits[0]:
-        gc.collect(sum(count > limit for count, limit in zip(counts[1:], limits[1:], strict=True)))
+
+def _load_libraries(progress: Progress) -> None:
+    """On one thread, since two that import parts of SciPy at once can see each other's half-made modules."""
+    for done, name in enumerate(_LIBRARIES):
+        progress(done / len(_LIBRARIES))
+        importlib.import_module(f"scipy.{name}")
+
+
+def compute_once_shown(window: MainWindow) -> None:
+    timer = QTimer(window, singleShot=True)
+
+    def load() -> None:
+        window.viewport.canvas.frameSwapped.disconnect(hurry)
+        window.jobs.start("Starting", _load_libraries, lambda job: window.computer.release())
+
+    def hurry() -> None:
+        timer.start(0)
+
+    timer.timeout.connect(load)
+    timer.start(_UNSEEN)
+    window.viewport.canvas.frameSwapped.connect(hurry)
+
+
+class _Collector(QTimer):
+    """Python collects garbage on whichever thread allocates, and Qt objects must die on their own.
+
+    This also gives Python the chance to see Ctrl-C.
+    """
+
+    def __init__(self, window: MainWindow) -> None:
+        super().__init__(window, interval=100)
+        self._computer, self._starting = window.computer, True
+        self.timeout.connect(self._collect)
+        gc.disable()
+        gc.freeze()
+
+    def _collect(self) -> None:
+        counts, limits = gc.get_count(), gc.get_threshold()
+        if self._starting or compiling():  # what these make lasts, and would slow every later collection
+            gc.collect(0)
+            gc.freeze()
+        elif counts[0] > limits[0]:
+            gc.collect(sum(count > limit for count, limit in zip(counts[1:], limits[1:], strict=True)))
+        self._starting &= self._computer.busy
 
 
 def launch(scene: Scene, results: Results, files: list[Path]) -> None:
     app = QApplication(["ScaleScope"])
     apply_theme(str(preferences().value("theme", THEMES[0])))
-    window = MainWindow(scene, results, next(filter(is_session, files), None))
+    window = MainWindow(scene, results, next(filter(is_session, files), None), held=True)
     remember([file for file in files if file.exists()])
 
     def report(kind: type[BaseException], error: BaseException, trace: TracebackType | None) -> None:
@@ -43,12 +88,10 @@ def launch(scene: Scene, results: Results, files: list[Path]) -> None:
     sys.excepthook = report
     for number in (signal.SIGINT, signal.SIGTERM):  # through a timer, so as not to leave in mid-frame
         signal.signal(number, lambda *unused: QTimer.singleShot(0, lambda: window.leave(recoverable=True)))
-    gc.freeze()
-    gc.disable()
-    collector = QTimer(window, interval=250)  # it also gives Python the chance to see Ctrl-C
-    collector.timeout.connect(_collect_garbage)
-    collector.start()
+    sys.setswitchinterval(_SWITCH)
+    _Collector(window).start()
     window.show()
+    compute_once_shown(window)
     app.exec()
     if any(thread.name.startswith("scalescope") for thread in threading.enumerate()):
         sys.stderr.flush()

@@ -18,6 +18,7 @@ from scalescope.app.panels.tree import TreeView
 from scalescope.app.widgets.banner import Banner
 from scalescope.app.widgets.build import column, holding
 from scalescope.app.widgets.theme import icon
+from scalescope.app.window.advice import SizeAdvice
 from scalescope.app.window.cropping import CropDialog
 from scalescope.app.window.docks import Docks
 from scalescope.app.window.exporting import Exporter
@@ -40,13 +41,13 @@ from scalescope.viz.studies.catalogue import study_at
 
 
 class MainWindow(QMainWindow):
-    def __init__(self, scene: Scene, results: Results, file: Path | None = None) -> None:
-        """`file` is the session that the scene came from."""
+    def __init__(self, scene: Scene, results: Results, file: Path | None = None, held: bool = False) -> None:
+        """`file` is the session that the scene came from. If `held`, the computer waits to be released."""
         super().__init__()
         self.setAcceptDrops(True)
         self.setWindowIcon(icon("scalescope"))
         self.jobs = Jobs(self)
-        self.document, self.computer = parts = Document(scene, self, file), Computer(self.jobs, results)
+        self.document, self.computer = parts = Document(scene, self, file), Computer(self.jobs, results, held)
         self.viewport = Viewport(*parts)  # first, so that it plans before panels look
         self.sidebar, self.section, self.inspector = Sidebar(*parts), SectionView(*parts), Inspector(*parts)
         self.table, self.tree = TableView(*parts), TreeView(*parts)
@@ -56,6 +57,7 @@ class MainWindow(QMainWindow):
         self.saver, self.tours = Saver(self, self.document, self.jobs), Tours(*parts, self.viewport)
         self.workspace, self.pages = Workspace(*parts, self.jobs), QStackedWidget()
         self.recovery = Recovery(self.document, self.jobs)
+        self._advice = SizeAdvice(*parts, self.banner, self.crop)
         self._selection: Selection | None = None
         self._leaving = self._recoverable = False
         self._arrange()

@@ -34,18 +34,20 @@ class Viewport(QWidget):
         self.setLayout(column(self.canvas))
         self.setMinimumSize(320, 240)
         self._moving = self._closed = False
+        self.pending = False  # whether the screen lags behind the stage
         self._drawn: object = None
         self._rest = QTimer(self, singleShot=True, interval=_REST)
         self._rest.timeout.connect(self._settle)
         document.changed.connect(self._replan)
         document.camera_moved.connect(self._move)
         computer.changed.connect(self._draw)
+        self.canvas.frameSwapped.connect(self._shown)
         self.navigation.clicked.connect(self._pick)
         self.navigation.flying_changed.connect(self.keys.setVisible)
 
     @property
     def at_rest(self) -> bool:
-        return not self._rest.isActive()
+        return not (self._rest.isActive() or self._computer.imminent)
 
     def pixel_size(self) -> tuple[int, int]:
         ratio = self.devicePixelRatioF()
@@ -83,7 +85,8 @@ class Viewport(QWidget):
 
     def _replan(self) -> None:
         self._computer.plan(SCENE, plan_for(self._document.scene))
-        self._draw()
+        if not self._computer.imminent:
+            self._draw()
 
     def _move(self) -> None:
         self._moving = True
@@ -110,4 +113,8 @@ class Viewport(QWidget):
         self.stage.show(scene, self._computer.contents(SCENE), self.devicePixelRatioF(), self._moving)
         self.stage.look(scene.camera, self.pixel_size())
         self.stage.refine(well)
+        self.pending = True
         self.canvas.update()
+
+    def _shown(self) -> None:
+        self.pending = False

@@ -4,11 +4,13 @@ from collections.abc import Hashable
 from functools import partial
 from typing import Any
 
-from PySide6.QtCore import QObject, Signal
+from PySide6.QtCore import QObject, QTimer, Signal
 
 from scalescope.app.work.jobs import Job, Jobs
 from scalescope.viz.content.needs import Need, Results, with_inputs
 from scalescope.viz.content.plan import Contents, Plan
+
+_GATHER = 60  # milliseconds; quick results come in bursts, and a frame for each would hold up the next
 
 
 class Computer(QObject):
@@ -21,19 +23,28 @@ class Computer(QObject):
     changed = Signal()
     failed = Signal(Need, Job)
 
-    def __init__(self, jobs: Jobs, results: Results) -> None:
+    def __init__(self, jobs: Jobs, results: Results, held: bool = False) -> None:
+        """If `held`, nothing is computed until `release`."""
         super().__init__(jobs)
         self.results = results
         self._jobs = jobs
+        self._held = held
         self._plans: dict[str, Plan] = {}
         self._running: dict[bool, tuple[Need[Any], Job]] = {}  # by whether they are slow
         self._latest: dict[Hashable, tuple[Need[Any], Any]] = {}
         self._failed: set[Need[Any]] = set()
         self._cancelled: set[Need[Any]] = set()
+        self._gather = QTimer(self, singleShot=True, interval=_GATHER)
+        self._gather.timeout.connect(self.changed)
 
     @property
     def busy(self) -> bool:
-        return bool(self._running)
+        return self._held or bool(self._running)
+
+    @property
+    def imminent(self) -> bool:
+        """Whether `changed` will follow in a moment."""
+        return self._gather.isActive()
 
     @property
     def paused(self) -> bool:
@@ -70,6 +81,10 @@ class Computer(QObject):
         self._schedule()
         self.changed.emit()
 
+    def release(self) -> None:
+        self._held = False
+        self.resume()
+
     def _slots(self) -> Plan:
         return {slot: options for plan in self._plans.values() for slot, options in plan.items()}
 
@@ -84,6 +99,8 @@ class Computer(QObject):
         return with_inputs(self._wanted(), self.results.__contains__)
 
     def _schedule(self) -> None:
+        if self._held:
+            return
         self.results.keep(self._wanted())
         missing = self._missing()
         self._failed.intersection_update(missing)
@@ -99,6 +116,8 @@ class Computer(QObject):
             if need.slow not in self._running:
                 job = self._jobs.start(need.task.label, self.results.call(need), partial(self._finish, need))
                 self._running[need.slow] = need, job
+                if not need.slow and not self.imminent:
+                    self._gather.start()
 
     def _finish(self, need: Need[Any], job: Job) -> None:
         del self._running[need.slow]
@@ -109,7 +128,9 @@ class Computer(QObject):
             self.results[need] = job.value
             self._offer(need, job.value)
         self._schedule()
-        self.changed.emit()
+        if False not in self._running or not self.imminent:
+            self._gather.stop()
+            self.changed.emit()
 
     def _offer(self, need: Need[Any], value: Any) -> None:
         """Show a preview, or the answer to where a slider was a moment ago, unless a slot has better."""

@@ -1,8 +1,11 @@
 """Work on other threads and in other processes, with progress and cancellation."""
 
+import contextlib
 import copy
 import multiprocessing
+import os
 import signal
+import sys
 import threading
 import time
 import traceback
@@ -13,6 +16,8 @@ from PySide6.QtCore import QObject, Qt, Signal
 
 from scalescope.core.errors import InputError, explain
 from scalescope.core.work import Progress
+
+_DEFERENCE = 5  # long work leaves the processor to drawing
 
 
 class Cancelled(BaseException):
@@ -70,6 +75,9 @@ class Jobs(QObject):
         return job
 
     def _run(self, job: Job) -> None:
+        if job.label and sys.platform == "linux":  # where this lowers one thread, and those that it starts
+            with contextlib.suppress(OSError):
+                os.nice(_DEFERENCE)
         job.run()
         if not self._closed:
             self._ended.emit(job)

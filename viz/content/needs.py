@@ -43,6 +43,16 @@ class Need(Generic[T]):
     task: Task[T]
     arguments: tuple[Any, ...]
 
+    @functools.cached_property
+    def _hash(self) -> int:
+        return hash((self.task, self.arguments))
+
+    def __hash__(self) -> int:
+        return self._hash
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Need, (self.task, self.arguments)  # without the hash, which differs in another process
+
     @property
     def slow(self) -> bool:
         return bool(self.task.label)

@@ -1,5 +1,7 @@
 """Scale spaces and their slices."""
 
+import itertools
+
 import numpy as np
 
 from scalescope.core.arrays import Floats, Integers
@@ -57,8 +59,17 @@ def to_levels(values: Floats, low: float, high: float) -> Integers:
     return (np.clip((values - low) / (high - low), 0, 1) * 255 + 0.5).astype(np.uint8)
 
 
+def _averaged(pixels: Floats, longest: int) -> Floats:
+    """Means over blocks, with at most `longest` a side."""
+    shrink = max(1, max(pixels.shape) / longest)
+    for _ in range(2 * (shrink > 1)):
+        edges = np.linspace(0, len(pixels), 1 + max(1, round(len(pixels) / shrink))).round().astype(int)
+        pixels = np.array([pixels[a:b].mean(axis=0, dtype=float) for a, b in itertools.pairwise(edges)]).T
+    return pixels.astype(float, order="C", copy=False)
+
+
 def _picture(space: ScaleSpace, sigma: float, side: int, full_contrast: bool) -> Integers:
-    values = preview(space, sigma, side)
+    values = preview(space, sigma, side) if sigma else _averaged(space._pixels, side)
     low, high = contrast(values if full_contrast else space._pixels)
     # Full contrast must not turn rounding errors into a picture.
     return to_levels(values, low, high if high - low > 1e-9 * space._gain else low)

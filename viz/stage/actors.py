@@ -38,13 +38,13 @@ class Setting:
 @functools.cache
 def colour_table(name: str) -> Integers:
     """uint8 [level, RGB]."""
-    return np.asarray(colormaps[name].resampled(256)(np.arange(256), bytes=True)[:, :3])
+    return np.ascontiguousarray(colormaps[name].resampled(256)(np.arange(256), bytes=True)[:, :3])
 
 
 def as_vtk_image(pixels: Integers) -> pv.ImageData:
     """From [row, column, channel], with rows running down."""
     image = pv.ImageData(dimensions=(pixels.shape[1], pixels.shape[0], 1))
-    image.point_data["pixels"] = pixels[::-1].reshape(-1, pixels.shape[2]).copy()
+    image.point_data["pixels"] = pixels[::-1].copy().reshape(-1, pixels.shape[2])
     return image
 
 
@@ -115,7 +115,7 @@ class DrawnPicture(Drawn):
                 interpolate=True, mipmap=max(levels.shape) > 1024, wrap=vtkTexture.ClampToEdge
             )
             texture.SetInputData(
-                as_vtk_image(colour_table(map_for(layer.colour_map, self.content.scale))[levels])
+                as_vtk_image(colour_table(map_for(layer.colour_map, self.content.scale)).take(levels, axis=0))
             )
             self.prop.SetTexture(texture)
 

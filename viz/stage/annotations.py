@@ -60,6 +60,7 @@ class Annotations:
         self._labels: dict[tuple[str, float], list[Overlay]] = {}
         self._entries: list[Entry] = []
         self._legend: Overlay | None = None
+        self.reserved = np.zeros(2)  # pixels at the top right; they stay so while a legend is recomputed
         for n, placement in enumerate(placements if view.box else []):
             self._rule(box_edges(placement), 0.4)
             for axis, side in itertools.product((0, 1), repeat=2):
@@ -93,6 +94,7 @@ class Annotations:
         if entries:
             self._legend = Overlay(legend_picture(entries, 13 * self._zoom, self._view.background))
             self._legend.prop.SetLayerNumber(1)
+            self.reserved = self._legend.size + 10 * self._zoom
             self._add(self._legend.prop)
 
     def follow(self, camera: Camera, size: tuple[int, int], names: list[str], caption: str) -> None:

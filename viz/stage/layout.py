@@ -7,6 +7,7 @@ import numpy as np
 
 from scalescope.core.arrays import Floats
 from scalescope.viz.content.shapes import Extent
+from scalescope.viz.scene.camera import Camera
 from scalescope.viz.scene.model import View
 
 _GAP = 0.16  # between spaces that stand side by side
@@ -61,6 +62,26 @@ def lay_out(extents: list[Extent], view: View) -> list[Placement]:
 def outline(placements: list[Placement]) -> Floats:
     """The corners of all boxes."""
     return np.concatenate([box_corners(placement.low, placement.high) for placement in placements])
+
+
+def fitted_beside(
+    camera: Camera, corners: Floats, size: tuple[int, int], reserved: Floats, parallel: bool
+) -> Camera:
+    """Fit boxes, with eight `corners` each, clear of the `reserved` width and height at the top right."""
+    width, height = size
+
+    def within(right: float, top: float) -> Camera:
+        fitted = camera.fitted(corners, (width - right) / (height - top), parallel)
+        return fitted.zoomed(1 - top / height).panned(-right / 2 / height, -top / 2 / height)
+
+    whole = camera.fitted(corners, width / height, parallel)
+    boxes = corners.reshape(-1, 8, 1, 3)
+    spokes = np.linspace(boxes, boxes.swapaxes(1, 2), 9).reshape(-1, 3)
+    x, y, _ = whole.project(spokes, size, parallel).T
+    if not ((x > width - reserved[0]) & (y < reserved[1])).any():
+        return whole
+    right, top = np.minimum(reserved, np.array(size) / 2)
+    return min(within(right, 0), within(0, top), key=lambda option: option.half_height)
 
 
 def enclosing(placements: list[Placement]) -> Placement:

@@ -13,7 +13,7 @@ from scalescope.viz.scene.model import Scene
 from scalescope.viz.scene.palette import rgb
 from scalescope.viz.stage.actors import Drawn, Setting, draw, drawable
 from scalescope.viz.stage.annotations import Annotations, legend_entries
-from scalescope.viz.stage.layout import Placement, lay_out, outline
+from scalescope.viz.stage.layout import Placement, fitted_beside, lay_out, outline
 
 # Position relative to the camera, and strength. The first, from the eye, leaves no side unlit.
 _LIGHTS = (((0, 0, 1), 0.5), ((-0.7, 0.9, 0.8), 0.55), ((0.9, -0.3, 0.5), 0.15))
@@ -100,7 +100,10 @@ class Stage:
     def fitted(self, camera: Camera, size: tuple[int, int]) -> Camera:
         """The camera with a distance."""
         corners = outline(self.placements) if self.placements else np.eye(3)
-        return camera.fitted(corners, size[0] / size[1], bool(self._scene and self._scene.view.parallel))
+        parallel = bool(self._scene and self._scene.view.parallel)
+        if camera.distance is None and self._annotations and len(self.placements) > 1:
+            return fitted_beside(camera, corners, size, self._annotations.reserved, parallel)
+        return camera.fitted(corners, size[0] / size[1], parallel)
 
     def look(self, camera: Camera, size: tuple[int, int], caption: str = "") -> None:
         """Aim for a picture of `size` device pixels."""

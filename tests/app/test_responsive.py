@@ -1,0 +1,89 @@
+"""What keeps the window quick and clear. benchmarks/window.py does the timing."""
+
+import pickle
+
+import numpy as np
+import pytest
+from driver import Driver
+from pictures import blobs, pair, scene_of
+
+from scalescope.app.window import advice
+from scalescope.app.window.launch import compute_once_shown
+from scalescope.app.window.main import MainWindow
+from scalescope.core import ScaleSpace
+from scalescope.viz.content import spaces
+from scalescope.viz.content.needs import Results
+from scalescope.viz.content.plan import contents_of
+from scalescope.viz.export.picture import studio
+from scalescope.viz.export.settings import Shot
+from scalescope.viz.scene.compare import arranged, varied
+from scalescope.viz.stage.layout import outline
+
+
+def test_work_begins_once_the_window_is_drawn(start, qtbot):
+    window = MainWindow(scene_of(pair()), Results(), held=True)
+    assert window.computer.busy and not window.jobs.running
+    compute_once_shown(window)
+    app = Driver(qtbot, window)
+    app.until(lambda: not window.computer.busy)
+    assert app.content("Top points").final
+    app.close()
+
+
+def test_a_large_image_is_announced_once_with_ways_out(start, monkeypatch):
+    monkeypatch.setattr(advice, "LARGE", 100_000)
+    app = start(scene_of(blobs((300, 400), (180, 150), (220, 150), width=12)))
+    app.settle()
+    assert "will take long" in app.message
+    assert [button.text() for button in app.window.banner.buttons] == ["Reduce by 3", "Crop…"]
+    app.window.banner.buttons[0].click()
+    app.settle()
+    assert app.scene.spaces[0].recipe.region.reduce == 3 and not app.message
+    app.window.document.undo()
+    app.settle()
+    assert "will take long" in app.message
+    app.window.banner.hide()
+    app.window.document.edit_recipe(sigma_min=4.0)
+    app.settle()
+    assert not app.message
+
+
+@pytest.mark.parametrize("shape", [(6, 4096), (4096, 6), (2, 4096)])
+def test_a_large_floor_is_the_mean_of_blocks_and_takes_no_transform(shape):
+    pixels = np.random.default_rng(0).random(shape)
+    space = ScaleSpace(pixels)
+    means = pixels.reshape(shape[0] // 2, 2, shape[1] // 2, 2).mean(axis=(1, 3))
+    levels = spaces.floor.function(space, 0.0).levels
+    assert levels.shape == means.shape and np.corrcoef(levels.ravel(), means.ravel())[0, 1] > 0.999
+    assert "_family" not in vars(space)
+
+
+def test_the_2d_view_thins_crowded_points_until_zoomed_in(start):
+    app = start(scene_of(np.random.default_rng(0).random((200, 200)), sigma_max=2))
+    app.window.docks["2D view"].show()
+    app.window.document.glance(sigma=1.0)
+    app.settle()
+    canvas = app.window.section.canvas
+    far = set(canvas.dots(canvas.critical))
+    assert set(range(canvas.critical.shown)) <= far and len(far) < canvas.critical.total / 4
+    app.wheel(8, canvas)
+    assert set(canvas.dots(canvas.critical)) - far
+
+
+@pytest.mark.parametrize("size", [(480, 300), (420, 420)])
+def test_spaces_side_by_side_leave_room_for_the_legend(size):
+    scene = arranged(varied(scene_of(pair()), 0, "alpha", [1, 0.75]), "side-by-side")
+    with studio(Shot(*size)) as off_screen:
+        off_screen.picture(scene, contents_of(scene, Results()))
+        stage = off_screen.stage
+        x, y, _ = stage.fitted(scene.camera, size).project(outline(stage.placements), size, False).T
+        width, height = stage._annotations.reserved
+    assert width > 50 and not ((x > size[0] - width) & (y < height)).any()
+    assert x.min() > 0 and x.max() < size[0] and y.min() > 0 and y.max() < size[1]
+
+
+def test_a_need_takes_no_hash_to_another_process():
+    need = spaces.space_of(scene_of(pair()).spaces[0].recipe)
+    hash(need)
+    copy = pickle.loads(pickle.dumps(need))
+    assert "_hash" not in vars(copy) and copy in {need}
