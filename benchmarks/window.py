@@ -1,0 +1,118 @@
+"""The window beside a bare pyvistaqt one. Each figure comes from a fresh process that runs probes.py."""
+
+import contextlib
+import json
+import os
+import shutil
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import contests
+import numpy as np
+
+Row = tuple[str, str, str, str, str]
+Figures = dict[str, Any]
+
+
+@contextlib.contextmanager
+def _display() -> Iterator[dict[str, str]]:
+    """The variables that lead to a display."""
+    if sys.platform != "linux" or os.environ.get("DISPLAY") or os.environ.get("WAYLAND_DISPLAY"):
+        yield {}
+        return
+    command = ["Xvfb", "-displayfd", "1", "-noreset", "-screen", "0", "1600x1000x24"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True) as server:
+        try:
+            assert server.stdout is not None
+            yield {"DISPLAY": f":{server.stdout.readline().strip()}"}
+        finally:
+            server.terminate()
+
+
+def probe(variables: dict[str, str], *words: object) -> Figures:
+    with tempfile.TemporaryDirectory() as settings:
+        variables = {**os.environ, **variables, "PYTHONDONTWRITEBYTECODE": ""}  # an installation has bytecode
+        command = [Path(__file__).with_name("probes.py"), settings, time.time(), *words]
+        output = subprocess.check_output([sys.executable, *map(str, command)], env=variables, timeout=600)
+    figures: Figures = json.loads(output.splitlines()[-1])
+    return figures
+
+
+def _medians(runs: list[Figures]) -> Figures:
+    return {name: statistics.median(run[name] for run in runs) for name in runs[0]}
+
+
+def _shown(variables: dict[str, str]) -> Iterator[Row]:
+    rounds = [(probe(variables, "start"), probe(variables, "bare_start")) for _ in range(8)]
+    ours, bare = (_medians(list(runs)) for runs in zip(*rounds[1:], strict=True))  # the first warms up
+    ratio = f"{ours['shown'] / bare['shown']:.2f} times the time"
+    peer = f"bare pyvistaqt: {bare['shown']:.2f} s"
+    yield "Window shown", f"{ours['shown']:.2f} s", peer, ratio, "at most 1.3"
+    yield "Its sample traced and drawn", f"{ours['whole']:.2f} s", "", "", ""
+    yield _stall("Longest stall meanwhile", ours)
+
+
+def _stall(work: str, figures: Figures) -> Row:
+    stall, between = (f"{1000 * figures[name]:.0f} ms" for name in ("stall", "between"))
+    return work, f"{stall}; {between} apart from drawing", "", "", "under 100 ms"
+
+
+def _alpha(variables: dict[str, str], folder: Path) -> Iterator[Row]:
+    from scalescope.core.samples import sample
+
+    (folder / "camera.png").write_bytes(sample("Camera").source.data)
+    ours = _medians([probe(variables, "alpha", folder / "camera.png") for _ in range(3)])
+    yield (
+        "First structure on screen after a change of alpha, 512 × 512",
+        f"{ours['first']:.2f} s",
+        f"all of it: {ours['whole']:.2f} s",
+        f"{ours['first'] / ours['whole']:.2f} of the time",
+        "at most 0.2",
+    )
+    yield _stall("Longest stall meanwhile", ours)
+
+
+def _flying(variables: dict[str, str]) -> Iterator[Row]:
+    variables, rounds = {**variables, "LIBGL_ALWAYS_SOFTWARE": "1"}, []
+    for _ in range(3):
+        ours = probe(variables, "fly")
+        rounds.append((ours, probe(variables, "bare_fly", ours["width"], ours["height"])))
+    ours, bare = (_medians(list(runs)) for runs in zip(*rounds, strict=True))
+    yield (
+        f"Flying in the default scene, {ours['width']} × {ours['height']}, software GL",
+        f"{ours['rate']:.0f} frames/s",
+        f"empty pyvistaqt: {bare['rate']:.0f} frames/s",
+        f"{ours['rate'] / bare['rate']:.2f} of the rate",
+        "at least 0.5",
+    )
+
+
+def _large(variables: dict[str, str], folder: Path) -> Iterator[Row]:
+    np.save(folder / "large.npy", np.round(255 * contests.photograph(2048)).astype(np.uint8))
+    yield _stall("Longest stall while tracing 2048 × 2048", probe(variables, "start", folder / "large.npy"))
+
+
+def _first_run(variables: dict[str, str], folder: Path) -> Iterator[Row]:
+    caches = {name: str(folder / name) for name in ("NUMBA_CACHE_DIR", "MESA_SHADER_CACHE_DIR")}
+    ours = probe({**variables, **caches}, "start")
+    times = f"shown in {ours['shown']:.1f} s, traced in {ours['whole']:.1f} s"
+    yield "The very first window, which compiles", times, "", "", ""
+    yield _stall("Longest stall meanwhile", ours)
+
+
+def rows() -> Iterator[Row]:
+    if sys.platform == "linux" and not (os.environ.get("DISPLAY") or shutil.which("Xvfb")):
+        yield "The window", "skipped: there is no display and no Xvfb", "", "", ""
+        return
+    with _display() as variables, tempfile.TemporaryDirectory() as folder:
+        yield from _shown(variables)
+        yield from _alpha(variables, Path(folder))
+        yield from _flying(variables)
+        yield from _large(variables, Path(folder))
+        yield from _first_run(variables, Path(folder))
