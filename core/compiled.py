@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.types import unliteral
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -39,6 +40,19 @@ def kernel(function: F) -> F:
         return cast(F, numba.njit(**_OPTIONS)(function))
 
 
+def _helper(function: F, inline: bool) -> F:
+    compiled = numba.njit(no_cpython_wrapper=True, forceinline=inline, **_OPTIONS)(function)
+    # Left alone, Numba compiles a function again for each constant that it is called with.
+    resolve = compiled.get_call_template
+    compiled.get_call_template = lambda args, names: resolve([unliteral(arg) for arg in args], names)
+    return cast(F, compiled)
+
+
 def helper(function: F) -> F:
     """Compile a function that only kernels call."""
-    return cast(F, numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function))
+    return _helper(function, inline=False)
+
+
+def inlined(function: F) -> F:
+    """A helper that is copied into its callers: for a small one, passing arrays costs more than its work."""
+    return _helper(function, inline=True)

@@ -10,25 +10,24 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from scalescope.core.arrays import Floats, Integers, Mask
+from scalescope.core.compiled import kernel
 from scalescope.core.paths import follower as f
+from scalescope.core.paths.crossings import onto_crossings
 from scalescope.core.paths.curve import Box
 from scalescope.core.space.field import PROFILE_STEP, Field, derivatives
 
 _SUSPECT = 0.1  # firmness, relative to the curvature, below which a crossing may be near
 _FAINT = 2e3  # times the noise: where the whole Hessian is this small, a crossing may be near too
-_FARTHEST = 0.5  # that a point is moved, in lengths
-_SPLINE_ERROR = 1e-5  # of the gradient, relative to the curvature
 _LEVEL = 2e-3  # a stretch of path whose t varies by less than this may be a critical line
 _LINE = 0.25  # ... if it is longer than this, in lengths
 _SAME_POINT = 0.02
 _DROWNED = 30  # times the noise: top points this faint may be the rim of one event that noise hides
 _LOOSEST = 0.1  # in lengths: a saddle that noise could move further is not the image's own
-_ORDERS = [(1, 0, 0), (2, 0, 0), (1, 0, 1), (0, 1, 0), (1, 1, 0), (0, 1, 1), (0, 2, 0)]
-_PROBE = 1e-5
 
 
 def top_point_rows(vertices: Floats) -> Integers:
-    return np.flatnonzero((vertices[:, f.EVENT] == f.ANNIHILATION) | (vertices[:, f.EVENT] == f.CREATION))
+    events = vertices[:, f.EVENT].astype(np.int8)
+    return np.flatnonzero((events == f.ANNIHILATION) | (events == f.CREATION))
 
 
 def _units(field: Field, points: Floats) -> Floats:
@@ -43,52 +42,27 @@ def _tv_norms(field: Field, points: Floats) -> Floats:
     return np.exp(4 * points[:, 2]) * (xx**2 + yy**2 + 2 * xy**2)
 
 
-def _residuals(field: Field, points: Floats, lengths: Floats) -> tuple[Floats, Floats]:
-    """[point, 5]: the gradient and unscaled tangent, which all vanish at a crossing; and the curvature."""
-    x, xx, xt, y, xy, yt, yy = derivatives(field, points, _ORDERS) * lengths
-    a = np.stack([xx * lengths, xy * lengths, xt], axis=1)
-    b = np.stack([xy * lengths, yy * lengths, yt], axis=1)
-    return np.column_stack([x, y, np.cross(a, b)]), np.sqrt((a**2 + b**2).sum(axis=1))
+@kernel
+def _walk(vertices: Floats, rows: Integers, centres: Floats, radii: Floats, way: int, ends: Integers) -> None:
+    """Move each of `ends` in to the last row that is reached from its own without leaving `radii`."""
+    for n in range(len(rows)):
+        row, near = rows[n], True
+        while near and row != ends[n]:
+            for axis in range(3):
+                near &= abs(vertices[row + way, axis] - centres[n, axis]) <= radii[n, axis]
+            row += way * near
+        ends[n] = row
 
 
-def _onto_crossings(field: Field, noise: float, box: Box, points: Floats) -> tuple[Floats, Mask]:
-    """Gauss-Newton from rows (x, y, t). Returns where it ended, and whether that is a crossing."""
-    units = _units(field, points)
-    size = _residuals(field, points, units[:, 0])[1]
-    weights = np.column_stack([1 / size] * 2 + [1 / size**2] * 3)
-    moved, active = points.copy(), np.arange(len(points))
-    for _ in range(16):
-        here, unit, weight = moved[active], units[active], weights[active]
-        residual, *probes = (
-            _residuals(field, here + _PROBE * unit * axis, unit[:, 0])[0] * weight
-            for axis in np.eye(4, 3, -1)
-        )
-        jacobian = (np.stack(probes, axis=2) - residual[..., None]) / _PROBE
-        normal = jacobian.mT @ jacobian + 1e-14 * np.eye(3)
-        step = -np.linalg.solve(normal, jacobian.mT @ residual[..., None])[..., 0]
-        moved[active] = np.clip(here + step * unit, [0, 0, box.bottom], [box.right, box.lower, box.top])
-        near = np.abs((moved[active] - points[active]) / unit).max(axis=1) < _FARTHEST
-        active = active[near & (np.abs(step).max(axis=1) > 1e-5)]
-        if not len(active):
-            break
-    left = _residuals(field, moved, units[:, 0])[0]
-    level = np.hypot(*left[:, :2].T) < 0.2 * noise + _SPLINE_ERROR * size
-    crossing = np.linalg.norm(left[:, 2:], axis=1) < 1e-3 * size**2
-    return moved, level & crossing & (np.abs((moved - points) / units).max(axis=1) < _FARTHEST)
-
-
-def _runs(vertices: Floats, path: Integers, rows: Integers, centres: Floats, radii: Floats) -> list[Integers]:
+def _runs(
+    vertices: Floats, bounds: Integers, rows: Integers, centres: Floats, radii: Floats
+) -> list[Integers]:
     """The first and last row of the stretch around each row that stays within `radii` of its centre."""
-    ends = []
-    for direction in (-1, 1):
-        end, active = rows.copy(), np.arange(len(rows))
-        while len(active):
-            ahead = (end[active] + direction) % len(vertices)
-            near = (np.abs(vertices[ahead, :3] - centres[active]) <= radii[active]).all(axis=1)
-            active = active[near & (path[ahead] == path[rows[active]]) & (ahead == end[active] + direction)]
-            end[active] += direction
-        ends.append(end)
-    return ends
+    path = np.searchsorted(bounds, rows, "right")
+    first, last = bounds[path - 1], bounds[path] - 1
+    for way, ends in ((-1, first), (1, last)):
+        _walk(vertices, rows, np.ascontiguousarray(centres), np.ascontiguousarray(radii), way, ends)
+    return [first, last]
 
 
 def _only_in_scale(radii: Floats) -> Floats:
@@ -105,35 +79,36 @@ def _is_unsettled(field: Field, noise: float, points: Floats) -> Mask:
     return np.abs(t) + noise > _LOOSEST * weakest
 
 
-def _clear_false_saddles(field: Field, noise: float, box: Box, vertices: Floats, path: Integers) -> None:
+def _clear_false_saddles(field: Field, noise: float, box: Box, vertices: Floats, bounds: Integers) -> None:
     """Drop the zeros of u_t that are not isolated: at crossings, and where u is constant along the path."""
     rows = np.flatnonzero(vertices[:, f.EVENT] == f.SCALE_SPACE_SADDLE)
     points, contrast = vertices[rows, :3], np.sqrt(vertices[rows, f.TV_NORM])
-    false = _is_unsettled(field, noise, points)
-    for end in _runs(vertices, path, rows, points, _only_in_scale(np.full(len(rows), 1.5 * f.LONGEST_STEP))):
-        bounds = np.column_stack([np.minimum(rows, end), np.maximum(rows, end) + 1]).ravel()
-        values = np.append(vertices[:, f.VALUE], 0)
-        variation = (np.maximum.reduceat(values, bounds) - np.minimum.reduceat(values, bounds))[::2]
+    false, values = _is_unsettled(field, noise, points), np.append(vertices[:, f.VALUE], 0)
+    for end in _runs(
+        vertices, bounds, rows, points, _only_in_scale(np.full(len(rows), 1.5 * f.LONGEST_STEP))
+    ):
+        spans = np.column_stack([np.minimum(rows, end), np.maximum(rows, end) + 1]).ravel()
+        variation = (np.maximum.reduceat(values, spans) - np.minimum.reduceat(values, spans))[::2]
         climb = np.abs(vertices[end, f.T] - points[:, 2])
         false |= (climb > f.LONGEST_STEP / 2) & (variation < 0.1 * noise + 3e-5 * contrast)
     faint = contrast < _FAINT * noise
-    false[faint] |= _onto_crossings(field, noise, box, points[faint])[1]
+    false[faint] |= onto_crossings(field, noise, box, points[faint])[1]
     vertices[rows[false], f.EVENT] = f.ORDINARY
 
 
-def _clear_critical_lines(field: Field, noise: float, box: Box, vertices: Floats, path: Integers) -> None:
+def _clear_critical_lines(field: Field, noise: float, box: Box, vertices: Floats, bounds: Integers) -> None:
     """Leave at most one top point on each level stretch: at the crossing where the curvature is greatest."""
     rows = top_point_rows(vertices)
     points = vertices[rows, :3]
     doubt = 0.3 * (noise + vertices[rows, f.ERROR]) / vertices[rows, f.FIRMNESS]
-    first, last = _runs(vertices, path, rows, points, _only_in_scale(np.minimum(doubt, _LEVEL)))
+    first, last = _runs(vertices, bounds, rows, points, _only_in_scale(np.minimum(doubt, _LEVEL)))
     long = np.hypot(*(vertices[last, :2] - vertices[first, :2]).T) > _LINE * _units(field, points)[:, 0]
     first, index = np.unique(first[long], return_index=True)
     last = last[long][index]
     best = np.array(
         [a + vertices[a : b + 1, f.TV_NORM].argmax() for a, b in zip(first, last, strict=True)], int
     )
-    crossed = _onto_crossings(field, noise, box, vertices[best, :3])[1]
+    crossed = onto_crossings(field, noise, box, vertices[best, :3])[1]
     for a, b, row, found in zip(first, last + 1, best, crossed, strict=True):
         stretch = vertices[a:b]
         events = stretch[:, f.EVENT]
@@ -166,15 +141,14 @@ def _onto_centres(field: Field, points: Floats) -> tuple[Floats, Mask]:
 def settle_crossings(
     field: Field, noise: float, box: Box, vertices: Floats, counts: Integers
 ) -> tuple[Floats, Integers]:
-    path = np.repeat(np.arange(len(counts)), counts)
-    _clear_critical_lines(field, noise, box, vertices, path)
-    _clear_false_saddles(field, noise, box, vertices, path)
+    bounds = np.append(0, np.cumsum(counts))  # each path's first row, and the end of the last
+    _clear_critical_lines(field, noise, box, vertices, bounds)
+    _clear_false_saddles(field, noise, box, vertices, bounds)
     rows = top_point_rows(vertices)
     contrast = np.sqrt(vertices[rows, f.TV_NORM])
     bending = contrast * (_units(field, vertices[rows, :3])[:, 0] / np.exp(vertices[rows, f.T])) ** 2
     rows = rows[(vertices[rows, f.FIRMNESS] < _SUSPECT * bending) | (contrast < _FAINT * noise)]
-    points, found = _onto_crossings(field, noise, box, vertices[rows, :3])
-    points[~found] = vertices[rows[~found], :3]
+    points, found = onto_crossings(field, noise, box, vertices[rows, :3])
     drowned = _tv_norms(field, points) < (_DROWNED * noise) ** 2
     centres, grouped = _onto_centres(field, points[drowned])
     points[drowned], found[drowned] = centres, found[drowned] | grouped
@@ -186,7 +160,7 @@ def settle_crossings(
     units = _units(field, points)
     moves = np.linalg.norm((points - vertices[rows, :3]) / units, axis=1, keepdims=True)
     keep = np.ones(len(vertices), bool)
-    for first, last in zip(*_runs(vertices, path, rows, points, 1.5 * moves * units), strict=True):
+    for first, last in zip(*_runs(vertices, bounds, rows, points, 1.5 * moves * units), strict=True):
         keep[first + 1 : last] = False
     keep[top_point_rows(vertices)] = True
 
@@ -200,4 +174,4 @@ def settle_crossings(
         < _SAME_POINT
     )
     vertices[rows[rank][pairs[near.all(axis=1), 1]], f.EVENT] = f.ORDINARY
-    return vertices[keep], np.bincount(path[keep], minlength=len(counts))
+    return vertices.compress(keep, axis=0), np.add.reduceat(keep, bounds[:-1], dtype=np.int64)

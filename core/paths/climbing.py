@@ -6,7 +6,7 @@ import numpy as np
 
 from scalescope.core.arrays import Floats
 from scalescope.core.compiled import kernel
-from scalescope.core.space.field import Field, jet_at, profile_at, scratch
+from scalescope.core.space.field import Field, jet_at, profile_at
 from scalescope.core.work import Progress, chunks, in_parallel, silent
 
 _FIRST_STEP, _LONGEST_STEP, _ARRIVED = 0.05, 0.3, 1e-5  # in lengths
@@ -14,12 +14,12 @@ _MOST_STEPS = 2000
 
 
 @kernel
-def _climb(field: Field, points: Floats, signs: Floats, work: Floats) -> None:
+def _climb(field: Field, points: Floats, signs: Floats) -> None:
     right, lower = field.width - 0.5, field.height - 0.5
     for n in range(len(points)):
         x, y, t, sign = points[n, 0], points[n, 1], points[n, 2], signs[n]
         length = profile_at(field, field.lengths, t)
-        radius, here = _FIRST_STEP * length, jet_at(field, x, y, t, work)
+        radius, here = _FIRST_STEP * length, jet_at(field, x, y, t)
         for _ in range(_MOST_STEPS):
             gx, gy, xx, xy, yy = sign * here.x, sign * here.y, sign * here.xx, sign * here.xy, sign * here.yy
             # Newton's step, damped so that it goes uphill and no further than the radius.
@@ -33,7 +33,7 @@ def _climb(field: Field, points: Floats, signs: Floats, work: Floats) -> None:
             # Reflect at the mirror: on it, the gradient could never lead back into the image.
             to_x, to_y = abs(x + dx + 0.5) - 0.5, abs(y + dy + 0.5) - 0.5
             to_x, to_y = right - abs(right - to_x), lower - abs(lower - to_y)
-            there = jet_at(field, to_x, to_y, t, work)
+            there = jet_at(field, to_x, to_y, t)
             if sign * (there.u - here.u) > 0:
                 x, y, here, radius = to_x, to_y, there, min(2 * radius, _LONGEST_STEP * length)
             else:
@@ -47,7 +47,5 @@ def climb(field: Field, starts: Floats, signs: Floats, progress: Progress = sile
     Every step gains height, so the walk stays within the isophote on which it started.
     """
     points = np.array(starts, float, order="C")
-    in_parallel(
-        lambda some: _climb(field, points[some], signs[some], scratch()), chunks(len(points), 1000), progress
-    )
+    in_parallel(lambda some: _climb(field, points[some], signs[some]), chunks(len(points), 1000), progress)
     return points

@@ -7,8 +7,7 @@ structure at that scale. In those units every scale looks alike.
 import math
 from typing import NamedTuple
 
-from scalescope.core.arrays import Floats
-from scalescope.core.compiled import helper
+from scalescope.core.compiled import helper, inlined
 from scalescope.core.space.field import Field, Jet, jet_at, profile_at
 
 Vector = tuple[float, float, float]
@@ -64,7 +63,7 @@ def depth(box: Box, p: Node) -> float:
 
 @helper
 def project(
-    field: Field, start: Vector, bottom: float, top: float, tolerance: float, reach: float, work: Floats
+    field: Field, start: Vector, bottom: float, top: float, tolerance: float, reach: float
 ) -> tuple[Node, int]:
     """Newton's method, by shortest steps, to the curve between t = `bottom` and `top`.
 
@@ -73,7 +72,7 @@ def project(
     x, y, t = start
     travelled, last, steps = 0.0, math.inf, 0
     while True:
-        jet = jet_at(field, x, y, t, work)
+        jet = jet_at(field, x, y, t)
         length = profile_at(field, field.lengths, t)
         a = jet.xx * length**2, jet.xy * length**2, jet.xt * length
         b = jet.xy * length**2, jet.yy * length**2, jet.yt * length
@@ -101,7 +100,7 @@ def project(
         last = step
 
 
-@helper
+@inlined
 def on_segment(
     point: Vector, tangent: Vector, start: Vector, end: Vector, length: float, slack: float
 ) -> bool:

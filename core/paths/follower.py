@@ -68,14 +68,14 @@ def _room(box: Box, p: Node, direction: float) -> float:
 
 @helper
 def _advance(
-    field: Field, box: Box, floor: float, p: Node, direction: float, step: float, work: Floats
+    field: Field, box: Box, floor: float, p: Node, direction: float, step: float
 ) -> tuple[Node, float]:
     """The next node and the step to try after it, or a step of 0 where the curve cannot be followed."""
     step = min(step, _room(box, p, direction) + _OVERSHOOT)
     while step > _SHORTEST_STEP:
         h = direction * step
         guess = p.x + h * p.tangent[0] * p.length, p.y + h * p.tangent[1] * p.length, p.t + h * p.tangent[2]
-        q, steps = project(field, guess, -math.inf, math.inf, 1e-3 * step, 0.3 * step, work)
+        q, steps = project(field, guess, -math.inf, math.inf, 1e-3 * step, 0.3 * step)
         agreement = dot(p.tangent, q.tangent)
         # Firmness falls towards a crossing of branches, where a long step could change tracks.
         smooth = steps > 0 and agreement > _SHARPEST and 0.4 < q.firmness / p.firmness < 2.5
@@ -88,14 +88,14 @@ def _advance(
 
 @helper
 def _write_events(
-    field: Field, box: Box, floor: float, p: Node, q: Node, direction: float, out: Floats, work: Floats
+    field: Field, box: Box, floor: float, p: Node, q: Node, direction: float, out: Floats
 ) -> tuple[int, Node, Node]:
     """Write the events between two nodes in order. Returns their count, and the part of the step in
     which it may leave the box: after a top point inside, or before one outside. The count is -1 if
     the step went across a near miss of two branches, so that det H changes sign without a zero."""
     count, top_at, inside = 0, math.inf, p
     if (p.tangent[2] < 0) != (q.tangent[2] < 0):
-        top, top_at = find_event(field, box, TOP_POINT, p, q, work)
+        top, top_at = find_event(field, box, TOP_POINT, p, q)
         if abs(top.tangent[2]) > _UNSOLVED and dot(chord(p, q), chord(p, q)) > _RETRIED**2:
             return -1, p, q
         if depth(box, top) < 0:
@@ -104,7 +104,7 @@ def _write_events(
             write_vertex(top, ANNIHILATION if (p.tangent[2] < 0) == (direction < 0) else CREATION, out[0])
             count, inside = 1, top
     if (p.jet.t < 0) != (q.jet.t < 0) and abs(saddle_slope(p)) + abs(saddle_slope(q)) > floor:
-        saddle, saddle_at = find_event(field, box, SADDLE_POINT, p, q, work)
+        saddle, saddle_at = find_event(field, box, SADDLE_POINT, p, q)
         if depth(box, saddle) >= 0:
             first = count == 1 and saddle_at < top_at
             for column in range(COLUMNS * first):
@@ -116,14 +116,14 @@ def _write_events(
 
 @helper
 def follow(
-    field: Field, noise: Noise, box: Box, seed: Node, direction: float, out: Floats, work: Floats
+    field: Field, noise: Noise, box: Box, seed: Node, direction: float, out: Floats
 ) -> tuple[int, bool]:
     """Write the vertices that come after `seed` to `out`. Returns their count and whether the path closed."""
     p, step, count, firm = seed, 0.5 * LONGEST_STEP, 0, 0
     while count < MOST_VERTICES - 3:
         # The error of u_t's slope is that of the polynomial in scale, differentiated twice.
         floor = 100 * noise.rounding + 1e-3 * p.size
-        q, step = _advance(field, box, floor, p, direction, step, work)
+        q, step = _advance(field, box, floor, p, direction, step)
         if step == 0 or _is_lost(field, noise, q):
             break
         heading = direction * seed.tangent[0], direction * seed.tangent[1], direction * seed.tangent[2]
@@ -136,7 +136,7 @@ def follow(
             )
         )
         written, inside, q = _write_events(
-            field, box, floor, p, seed if closed else q, direction, out[count:], work
+            field, box, floor, p, seed if closed else q, direction, out[count:]
         )
         if written < 0:
             step = 0.4 * math.sqrt(dot(chord(p, q), chord(p, q)))
@@ -146,7 +146,7 @@ def follow(
         if leaves:
             if depth(box, inside) <= ON_FACE and not written:
                 break
-            q = find_event(field, box, EXIT, inside, q, work)[0]
+            q = find_event(field, box, EXIT, inside, q)[0]
         write_vertex(q, ORDINARY, out[count])
         count += 1
         if is_firm(field, noise, q):

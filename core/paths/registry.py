@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from scalescope.core.arrays import Floats, Integers
-from scalescope.core.compiled import helper
+from scalescope.core.compiled import helper, inlined
 from scalescope.core.paths.curve import Vector, on_segment
 from scalescope.core.paths.follower import LONGEST_STEP, T, X, Y
 from scalescope.core.space.field import Field, profile_at
@@ -27,12 +27,12 @@ def empty_registry(vertices: Floats, expected: int) -> Registry:
     )
 
 
-@helper
+@inlined
 def _cell_size(field: Field, slab: int) -> float:
     return _CELL * profile_at(field, field.lengths, (slab + 0.5) * _SLAB)
 
 
-@helper
+@inlined
 def _hash(registry: Registry, slab: int, row: int, column: int) -> int:
     return (slab * 7_368_787 + row * 2_731 + column) & (len(registry.heads) - 1)
 
@@ -51,15 +51,21 @@ def register(field: Field, registry: Registry, first: int, end: int) -> None:
 
 
 @helper
+def _nearest_two(place: float) -> tuple[int, int]:
+    """The cell that holds this place, and its nearer neighbour."""
+    cell = math.floor(place)
+    return cell, cell + (1 if place - cell >= 0.5 else -1)
+
+
+@helper
 def is_known(field: Field, registry: Registry, point: Vector, tangent: Vector, slack: float) -> bool:
     v = registry.vertices
     length = profile_at(field, field.lengths, point[2])
-    lowest = math.floor(point[2] / _SLAB - 0.5)
-    for slab in range(lowest, lowest + 2):
+    for slab in _nearest_two(point[2] / _SLAB):
         size = _cell_size(field, slab)
-        row, column = math.floor(point[1] / size - 0.5), math.floor(point[0] / size - 0.5)
+        rows, columns = _nearest_two(point[1] / size), _nearest_two(point[0] / size)
         for corner in range(4):
-            i = registry.heads[_hash(registry, slab, row + corner // 2, column + corner % 2)]
+            i = registry.heads[_hash(registry, slab, rows[corner >> 1], columns[corner & 1])]
             while i >= 0:
                 start, end = (v[i, X], v[i, Y], v[i, T]), (v[i + 1, X], v[i + 1, Y], v[i + 1, T])
                 if on_segment(point, tangent, start, end, length, slack):

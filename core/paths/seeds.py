@@ -68,6 +68,14 @@ def _steps_to_curve(d: Floats, count: int, floor: float, out: Floats) -> None:
         out[3, i], out[4, i], out[5, i] = nx, ny, nt
 
 
+@helper
+def _mark_near(steps: Floats, count: int, sx: float, sy: float, gap: float, out: Floats) -> None:
+    """1 where the step stays within the node's reach, else 0. As a loop of its own, this vectorises."""
+    wide, tall, high = np.float32(_SIDEWAYS / sx), np.float32(_SIDEWAYS / sy), np.float32(_UPWARDS * gap)
+    for i in range(count):
+        out[i] = (abs(steps[0, i]) < wide) & (abs(steps[1, i]) < tall) & (abs(steps[2, i]) < high)
+
+
 def seed_scratch(columns: int) -> Floats:
     return np.empty((5, TAPS, max(columns + 2 * REACH, 3 * TERMS)), np.float32)
 
@@ -89,8 +97,9 @@ def scan_level(
     length = profile_at(field, field.lengths, t)
     sx, sy = length * columns / field.width, length * rows / field.height
     level, slope, down, d, steps = work[0], work[1], work[2], work[3], work[4]
-    basis, inner, outer, found = down[5], right - left, right - left + 2 * REACH, 0
-    chebyshev_at(field, octave, t, basis)
+    basis, near, inner, outer, found = down[5], down[6], right - left, right - left + 2 * REACH, 0
+    for k in range(2 * TERMS):
+        basis[k] = chebyshev_at(field, octave, t, k // TERMS)[k % TERMS]
     for row in range(top - REACH, bottom + REACH):
         start = first + ((row + PAD) * (columns + 2 * PAD) + left + PAD - REACH) * TERMS
         _collapse_scale(field, start, outer, basis, level[row & (TAPS - 1)], slope[row & (TAPS - 1)])
@@ -101,9 +110,10 @@ def scan_level(
         for n, (source, dx) in enumerate(((0, 1), (1, 0), (0, 2), (1, 1), (2, 0), (3, 1), (4, 0))):
             _filter_across(down[source], dx, sx**dx * sy ** (source % 3), inner, d[n])
         _steps_to_curve(d, inner, floor, steps)
+        _mark_near(steps, inner, sx, sy, gap, near)
         for i in range(inner):
-            dx, dy, dt = steps[0, i], steps[1, i], steps[2, i]
-            if (abs(dx) * sx < _SIDEWAYS) & (abs(dy) * sy < _SIDEWAYS) & (abs(dt) < _UPWARDS * gap):
+            if near[i]:
+                dx, dy, dt = steps[0, i], steps[1, i], steps[2, i]
                 norm = math.sqrt(float(steps[3, i]) ** 2 + float(steps[4, i]) ** 2 + float(steps[5, i]) ** 2)
                 out[found, 0] = ((left + i + 0.5) / sx + dx) * length - 0.5
                 out[found, 1] = ((row - REACH + 0.5) / sy + dy) * length - 0.5

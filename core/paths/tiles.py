@@ -20,7 +20,7 @@ from scalescope.core.paths.follower import (
 )
 from scalescope.core.paths.registry import Registry, empty_registry, is_known, register
 from scalescope.core.paths.seeds import SEED_COLUMNS, scan_level, seed_scratch
-from scalescope.core.space.field import OCTAVE, Field, scratch
+from scalescope.core.space.field import OCTAVE, Field
 from scalescope.core.space.noise import Noise
 
 LEVELS_AN_OCTAVE = 4
@@ -83,7 +83,6 @@ def _trace_seeds(
     registry: Registry,
     ends: Integers,
     state: tuple[int, int, int],
-    work: Floats,
 ) -> tuple[int, int, int]:
     """Trace until the seeds or the room run out. `state` counts the seeds, paths and vertices done.
 
@@ -97,17 +96,17 @@ def _trace_seeds(
         if is_known(field, registry, (s[0], s[1], s[2]), (s[3], s[4], s[5]), 0.3 * s[6]):
             continue
         start = s[0], s[1], min(max(s[2], box.bottom), box.top)
-        seed, steps = project(field, start, box.bottom, box.top, 1e-5, 1.0, work)
+        seed, steps = project(field, start, box.bottom, box.top, 1e-5, 1.0)
         if not steps or depth(box, seed) < -ON_FACE or not is_firm(field, noise, seed):
             continue
         if is_known(field, registry, (seed.x, seed.y, seed.t), seed.tangent, ON_CURVE):
             continue
         write_vertex(seed, ORDINARY, out[used])
-        behind, closed = follow(field, noise, box, seed, -1.0, out[used + 1 :], work)
+        behind, closed = follow(field, noise, box, seed, -1.0, out[used + 1 :])
         end = used + 1 + behind
         _reverse(out[used:end])
         if not closed:
-            end += follow(field, noise, box, seed, 1.0, out[end:], work)[0]
+            end += follow(field, noise, box, seed, 1.0, out[end:])[0]
         if end - used > 1:
             register(field, registry, used, end)
             for column, value in enumerate((seed.x, seed.y, seed.t, *seed.tangent)):
@@ -122,7 +121,7 @@ def trace_tile(field: Field, noise: Noise, box: Box, tile: Tile) -> Traced:
     seeds = _seeds(field, noise, box, tile)
     registry = empty_registry(np.empty((2 * len(seeds) + _LONGEST_PATH, COLUMNS)), len(seeds))
     ends, state = np.empty(len(seeds), np.int64), (0, 0, 0)
-    while (state := _trace_seeds(field, noise, box, seeds, registry, ends, state, scratch()))[0] < len(seeds):
+    while (state := _trace_seeds(field, noise, box, seeds, registry, ends, state))[0] < len(seeds):
         registry = Registry(np.tile(registry.vertices, (2, 1)), registry.heads, np.tile(registry.links, 2))
     _, paths, used = state
     return Traced(registry.vertices[:used].copy(), ends[:paths], seeds[:paths, :6].copy())

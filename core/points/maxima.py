@@ -16,9 +16,8 @@ from scalescope.core.points.scanning import starts_in, tiles_of
 from scalescope.core.space.field import Field, derivatives
 from scalescope.core.space.moments import moment_fields
 from scalescope.core.space.scale_space import ScaleSpace
-from scalescope.core.work import Progress, chunks, in_parallel, part
+from scalescope.core.work import Progress, in_parallel, part
 
-_BATCH = 4096  # starts refined together
 _SAME_POINT = 0.03  # in lengths
 _FOUND: "weakref.WeakKeyDictionary[ScaleSpace, dict[str, Points]]" = weakref.WeakKeyDictionary()
 
@@ -77,12 +76,7 @@ class Maxima:
                 part(progress, built, scanned),
             )
         )
-        batches = in_parallel(
-            lambda some: refine(fields, noise, place, scale, starts[some]),
-            chunks(len(starts), _BATCH),
-            part(progress, scanned, 0.98),
-        )
-        peaks = _once_each(field, np.concatenate([np.empty((0, 5)), *batches]))
+        peaks = _once_each(field, refine(fields, noise, place, scale, starts, part(progress, scanned, 0.98)))
         peaks = peaks[((peaks[:, :3] >= low) & (peaks[:, :3] <= high)).all(axis=1)]
         strength = np.abs(peaks[:, 4]) * space._gain**scale.degree
         points = Points(

@@ -4,6 +4,7 @@ It works on the responses' logarithms, which are nearly quadratic around a peak.
 (x / length, y / length, t), as for critical paths.
 """
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -14,7 +15,9 @@ from scalescope.core.points.taylor import ORDERS, Taylor
 from scalescope.core.space.field import OCTAVE, OVERLAP, PROFILE_STEP, Field, derivatives
 from scalescope.core.space.noise import _REACH, ROUNDING, Noise
 from scalescope.core.space.octaves import MARGIN
+from scalescope.core.work import Progress, chunks, in_parallel, part
 
+_BATCH = 4096  # searches that step together
 _MOST_STEPS = 12
 _STEPS_TO_FIRM = 3  # a search that is on no peak by then is given up
 _LONGEST_STEP, _FARTHEST = 0.3, 1.5
@@ -50,7 +53,7 @@ def _expand(fields: list[Field], responses: list[Response], points: Floats, leng
     sigma, inputs = np.exp(points[:, 2]), {}
     for source in {name[0] for name in names}:
         wanted = {n: [(n[1] + dx, n[2] + dy, dt) for dx, dy, dt in ORDERS] for n in names if n[0] == source}
-        orders = sorted(set().union(*wanted.values()), key=lambda order: order[1])
+        orders = sorted(set().union(*wanted.values()), key=lambda order: (order[1], order))
         values = derivatives(fields[source], points, orders)
         for name, rows in wanted.items():
             inputs[name] = Taylor(values[[orders.index(row) for row in rows]] * sigma ** (name[1] + name[2]))
@@ -111,13 +114,18 @@ def _step(
     return np.vstack([move + drift * dt, dt]), firm & (place.signed | (p.rows[0] > 0))
 
 
-def refine(fields: list[Field], noise: Noise, place: Response, scale: Response, starts: Floats) -> Floats:
-    """Rows (x, y, t, value of `place`, value of `scale`) of the peaks reached from rows (x, y, t)."""
-    field, points, found = fields[0], starts, []
+def _search(
+    fields: list[Field], noise: Noise, place: Response, scale: Response, numbers: range, searches: Floats
+) -> tuple[Floats, Floats]:
+    """Take the steps with these numbers. Returns the peaks, and the `searches` that go on.
+
+    A search is a row (x, y, t) of where it is, and then of where it started.
+    """
+    field, points, starts, found = fields[0], searches[:, :3], searches[:, 3:], []
     responses = [place] if scale is place else [place, scale]
     low, high = field.bottom - OVERLAP, field.bottom + len(field.grids) * OCTAVE + OVERLAP
     finest = field.bottom + MARGIN if place.from_finest else -np.inf
-    for steps in range(1, 1 + _MOST_STEPS):
+    for steps in numbers:
         points = np.clip(
             points, [-0.5, -0.5, max(low, finest)], [field.width - 0.5, field.height - 0.5, high]
         )
@@ -145,4 +153,19 @@ def refine(fields: list[Field], noise: Noise, place: Response, scale: Response, 
         points, starts = points[going], starts[going]
         if not len(points):
             break
-    return np.concatenate(found)
+    return np.concatenate(found), np.hstack([points, starts])
+
+
+def refine(
+    fields: list[Field], noise: Noise, place: Response, scale: Response, starts: Floats, progress: Progress
+) -> Floats:
+    """Rows (x, y, t, value of `place`, value of `scale`) of the peaks reached from rows (x, y, t)."""
+    searches, peaks = np.hstack([starts, starts]), [np.empty((0, 5))]
+    # Few searches outlast the first steps, so those that do are gathered into new batches.
+    early, late = range(1, 1 + _STEPS_TO_FIRM), range(1 + _STEPS_TO_FIRM, 1 + _MOST_STEPS)
+    for numbers, share in ((early, part(progress, 0, 0.8)), (late, part(progress, 0.8, 1))):
+        batches = [searches[some] for some in chunks(len(searches), _BATCH)]
+        results = in_parallel(partial(_search, fields, noise, place, scale, numbers), batches, share)
+        peaks += [found for found, _ in results]
+        searches = np.concatenate([searches[:0], *(going for _, going in results)])
+    return np.concatenate(peaks)

@@ -10,6 +10,7 @@ from scalescope.core.arrays import Floats, Mask
 from scalescope.core.compiled import helper, kernel
 from scalescope.core.points.responses import Response
 from scalescope.core.space.field import HALF_SPAN, OCTAVE, PAD, SPLINE, TAPS, TERMS, Field
+from scalescope.core.space.octaves import padded_grid
 
 _LEVELS_AN_OCTAVE = 6
 _SIDE = 192  # cells of a tile
@@ -47,15 +48,15 @@ def tiles_of(field: Field) -> list[Tile]:
     ]
 
 
-@kernel
-def _collapse(coefficients: Floats, start: int, stride: int, basis: Floats, out: Floats) -> None:
-    """The spline coefficients of one level."""
-    for row in range(out.shape[0]):
-        for i in range(out.shape[1]):
-            total = np.float32(0)
-            for k in range(TERMS):
-                total += basis[k] * coefficients[np.uint64(start + row * stride + i * TERMS + k)]
-            out[row, i] = total
+def _collapse(field: Field, tile: Tile, bases: Floats) -> Floats:
+    """[level, row, column]: the spline's coefficients, with the rim that the tile's derivatives take."""
+    rim = 1 + _WIDTH // 2
+    rows, columns = (slice(r.start + PAD - rim, r.stop + PAD + rim) for r in (tile.rows, tile.columns))
+    cells = padded_grid(field, tile.octave)[rows, columns]
+    levels = np.empty((len(bases), *cells.shape[:2]), np.float32)
+    # A small product for each row: for a large one, BLAS would start threads that compete with ours.
+    np.matmul(bases, cells.mT, out=levels.swapaxes(0, 1))
+    return levels
 
 
 @kernel
@@ -162,23 +163,19 @@ def _find_starts(place: Floats, scale: Floats, level: int, search: Search, marks
 def _volumes(fields: list[Field], responses: list[Response], tile: Tile, levels: Floats) -> list[Floats]:
     """[level, row, column] of each response, with a rim of one cell."""
     field, single = fields[0], np.float32
-    first, rows, columns = map(int, field.grids[tile.octave])
-    stride, rim = (columns + 2 * PAD) * TERMS, 1 + _WIDTH // 2
-    start = first + (tile.rows.start + PAD - rim) * stride + (tile.columns.start + PAD - rim) * TERMS
+    _, rows, columns = map(int, field.grids[tile.octave])
     shape = len(tile.rows) + 2, len(tile.columns) + 2
     planes = {name: np.empty(shape, single) for response in responses for name in response.inputs}
     volumes = [np.empty((len(levels), *shape), single) for _ in responses]
-    spline = np.empty((shape[0] + _WIDTH - 1, shape[1] + _WIDTH - 1), single)
-    line = np.empty(spline.shape[1], single)
+    line = np.empty(shape[1] + _WIDTH - 1, single)
     z = (levels - field.bottom - (tile.octave + 0.5) * OCTAVE) / HALF_SPAN
     bases = np.polynomial.chebyshev.chebvander(z, TERMS - 1).astype(single, order="C")
+    splines = {source: _collapse(fields[source], tile, bases) for source in {name[0] for name in planes}}
     for n, sigma in enumerate(np.exp(levels).tolist()):
-        for source, names in itertools.groupby(sorted(planes), lambda name: name[0]):
-            _collapse(fields[source].coefficients, start, stride, bases[n], spline)
-            for _, dx, dy in names:
-                down = (_NODE_TAPS[dy] * (sigma * rows / field.height) ** dy).astype(single)
-                across = (_NODE_TAPS[dx] * (sigma * columns / field.width) ** dx).astype(single)
-                _filter(spline, down, across, line, planes[source, dx, dy])
+        for (source, dx, dy), plane in planes.items():
+            down = (_NODE_TAPS[dy] * (sigma * rows / field.height) ** dy).astype(single)
+            across = (_NODE_TAPS[dx] * (sigma * columns / field.width) ** dx).astype(single)
+            _filter(splines[source][n], down, across, line, plane)
         for volume, response in zip(volumes, responses, strict=True):
             values = response.formula(*(planes[name] for name in response.inputs))
             np.multiply(values, sigma ** ((response.gamma - 1) * response.order), out=volume[n])

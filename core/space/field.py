@@ -10,16 +10,16 @@ from typing import NamedTuple
 import numpy as np
 
 from scalescope.core.arrays import Floats, Integers
-from scalescope.core.compiled import helper, kernel
+from scalescope.core.compiled import helper, inlined, kernel
+from scalescope.core.lanes import Lanes, load, store, total
 
-TERMS = 8  # Chebyshev terms an octave
-TAPS = 8  # support of the spline
+TERMS = 8  # Chebyshev terms an octave; they fill one Lanes
+TAPS = 8  # support of the spline; so do its weights
 PAD = 6  # mirrored cells around each grid
 OCTAVE = math.log(2)
 OVERLAP = 0.01  # in t, on either side of a seam
 HALF_SPAN = OCTAVE / 2 + OVERLAP
 PROFILE_STEP = OCTAVE / 8
-_RUN = TAPS * TERMS
 
 
 def _spline_table() -> Floats:
@@ -38,7 +38,18 @@ def _spline_table() -> Floats:
     return table
 
 
+def _chebyshev_table() -> Floats:
+    """[derivative, power, term]: each term as a polynomial on [-1, 1], and its derivatives along t."""
+    table = np.zeros((3, TERMS, TERMS))
+    for term in range(TERMS):
+        table[0, : term + 1, term] = np.polynomial.chebyshev.cheb2poly(np.eye(TERMS)[term])
+    for order in (1, 2):
+        table[order, :-order] = np.polynomial.polynomial.polyder(table[0], order, 1 / HALF_SPAN)
+    return table
+
+
 SPLINE = _spline_table()
+_CHEBYSHEV = _chebyshev_table()
 
 
 class Field(NamedTuple):
@@ -68,12 +79,18 @@ class Jet(NamedTuple):
     error: float  # the last Chebyshev term's share of the Hessian: a bound on the error in scale
 
 
-def scratch() -> Floats:
-    """Working memory for one thread's calls to `jet_at`."""
-    return np.empty((6, _RUN))
+class _Stencil(NamedTuple):
+    """The TAPS x TAPS cells around a point."""
+
+    start: int
+    stride: int
+    x: float  # the offset within the middle cell
+    y: float
+    across: float  # cells a pixel
+    down: float
 
 
-@helper
+@inlined
 def profile_at(field: Field, table: Floats, t: float) -> float:
     """Interpolate a table that has an entry every PROFILE_STEP."""
     place = min(max((t - field.bottom) / PROFILE_STEP, 0.0), len(table) - 1.000001)
@@ -81,7 +98,7 @@ def profile_at(field: Field, table: Floats, t: float) -> float:
     return table[index] + (place - index) * (table[index + 1] - table[index])
 
 
-@helper
+@inlined
 def blend_at(field: Field, t: float) -> tuple[int, float]:
     """The octave that holds t, and the weight of the one above it."""
     last = len(field.grids) - 1
@@ -92,93 +109,76 @@ def blend_at(field: Field, t: float) -> tuple[int, float]:
     return octave, into * into * (3 - 2 * into)
 
 
-@helper
-def chebyshev_at(field: Field, octave: int, t: float, out: Floats) -> None:
-    """Write the basis and its first two derivatives along t to out[0:3 * TERMS]."""
-    z = (t - field.bottom - (octave + 0.5) * OCTAVE) / HALF_SPAN
-    first, second = TERMS, 2 * TERMS
-    out[0], out[first], out[second] = 1.0, 0.0, 0.0
-    out[1], out[first + 1], out[second + 1] = z, 1 / HALF_SPAN, 0.0
-    for k in range(2, TERMS):
-        out[k] = 2 * z * out[k - 1] - out[k - 2]
-        out[first + k] = 2 * out[k - 1] / HALF_SPAN + 2 * z * out[first + k - 1] - out[first + k - 2]
-        out[second + k] = (
-            4 * out[first + k - 1] / HALF_SPAN + 2 * z * out[second + k - 1] - out[second + k - 2]
-        )
+@inlined
+def _horner(table: Floats, order: int, z: float) -> Lanes:
+    """The eight polynomials of table[order] at z."""
+    values = load(table, (order * 8 + 7) * 8)
+    for power in range(6, -1, -1):
+        values = values * z + load(table, (order * 8 + power) * 8)
+    return values
 
 
-@helper
-def _taps_at(position: float, cells: int, pixels: int, orders: int, out: Floats) -> int:
-    """Write the spline's weights for each derivative to `out`, and return the first padded cell."""
-    density = cells / pixels
+@inlined
+def chebyshev_at(field: Field, octave: int, t: float, order: int) -> Lanes:
+    """An octave's basis, or its first or second derivative along t."""
+    return _horner(_CHEBYSHEV, order, (t - field.bottom - (octave + 0.5) * OCTAVE) / HALF_SPAN)
+
+
+@inlined
+def _cell_at(position: float, cells: int, density: float) -> tuple[int, float]:
+    """The first padded cell that the spline reaches from here, and the offset within the middle one."""
     place = (position + 0.5) * density - 0.5
     cell = math.floor(min(max(place, 3.0 - PAD), cells + PAD - 5.0))
-    offset, scale = place - cell, 1.0
-    for order in range(orders):
-        for tap in range(TAPS):
-            weight = 0.0
-            for power in range(TAPS):
-                weight = weight * offset + SPLINE[order, TAPS - 1 - power, tap]
-            out[order * TAPS + tap] = weight * scale
-        scale *= density
-    return cell + PAD - 3
+    return cell + PAD - 3, place - cell
 
 
-@helper
-def _locate(
-    field: Field, octave: int, x: float, y: float, t: float, orders: int, work: Floats
-) -> tuple[int, int]:
-    """Fill work[0:3] with the weights along x, y and t; return the stencil's start and row stride."""
+@inlined
+def _locate(field: Field, octave: int, x: float, y: float) -> _Stencil:
     rows, columns = field.grids[octave, 1], field.grids[octave, 2]
-    column = _taps_at(x, columns, field.width, orders, work[0])
-    row = _taps_at(y, rows, field.height, orders, work[1])
-    chebyshev_at(field, octave, t, work[2])
-    stride = (columns + 2 * PAD) * TERMS
-    return field.grids[octave, 0] + row * stride + column * TERMS, stride
+    across, down, stride = columns / field.width, rows / field.height, (columns + 2 * PAD) * TERMS
+    column, right = _cell_at(x, columns, across)
+    row, lower = _cell_at(y, rows, down)
+    return _Stencil(
+        field.grids[octave, 0] + row * stride + column * TERMS, stride, right, lower, across, down
+    )
+
+
+@inlined
+def _weigh(coefficients: Floats, start: int, step: int, weights: Lanes) -> Lanes:
+    """The terms of a row or column of cells, summed with the spline's weights."""
+    terms = load(coefficients, start) * weights[0]
+    for tap in range(1, TAPS):
+        terms = terms + load(coefficients, start + tap * step) * weights[tap]
+    return terms
 
 
 @helper
-def _sum_rows(coefficients: Floats, start: int, stride: int, weights: Floats, out: Floats) -> None:
-    # Unsigned indices spare the test for negative ones, which lets the loop vectorise.
-    for m in range(_RUN):
-        total = 0.0
-        for tap in range(TAPS):
-            total += weights[tap] * coefficients[np.uint64(start + tap * stride + m)]
-        out[m] = total
+def _octave_jet(field: Field, octave: int, x: float, y: float, t: float) -> Jet:
+    at, cells = _locate(field, octave, x, y), field.coefficients
+    x0, y0 = _horner(SPLINE, 0, at.x), _horner(SPLINE, 0, at.y)
+    x1, y1 = _horner(SPLINE, 1, at.x) * at.across, _horner(SPLINE, 1, at.y) * at.down
+    x2, y2 = _horner(SPLINE, 2, at.x) * at.across**2, _horner(SPLINE, 2, at.y) * at.down**2
+    u = ux = uy = uxx = uxy = uyy = x0 * 0.0
+    for row in range(TAPS):
+        start = at.start + row * at.stride
+        plain, dx = _weigh(cells, start, TERMS, x0), _weigh(cells, start, TERMS, x1)
+        u, uy, uyy = u + plain * y0[row], uy + plain * y1[row], uyy + plain * y2[row]
+        ux, uxy, uxx = ux + dx * y0[row], uxy + dx * y1[row], uxx + _weigh(cells, start, TERMS, x2) * y0[row]
+    t0, t1 = chebyshev_at(field, octave, t, 0), chebyshev_at(field, octave, t, 1)
+    return Jet(
+        total(u * t0), total(ux * t0), total(uy * t0), total(uxx * t0), total(uxy * t0), total(uyy * t0),
+        total(u * t1), total(ux * t1), total(uy * t1), total(u * chebyshev_at(field, octave, t, 2)),
+        abs(uxx[TERMS - 1]) + abs(uyy[TERMS - 1]),
+    )  # fmt: skip
 
 
-@helper
-def _octave_jet(field: Field, octave: int, x: float, y: float, t: float, work: Floats) -> Jet:
-    start, stride = _locate(field, octave, x, y, t, 3, work)
-    for order in range(3):
-        _sum_rows(field.coefficients, start, stride, work[1, order * TAPS :], work[3 + order])
-    u = ux = uy = uxx = uxy = uyy = ut = uxt = uyt = utt = last_xx = last_yy = 0.0
-    for tap in range(TAPS):
-        plain = dy = dyy = dt = dyt = dtt = 0.0
-        for k in range(TERMS):
-            m = tap * TERMS + k
-            plain += work[2, k] * work[3, m]
-            dy += work[2, k] * work[4, m]
-            dyy += work[2, k] * work[5, m]
-            dt += work[2, TERMS + k] * work[3, m]
-            dyt += work[2, TERMS + k] * work[4, m]
-            dtt += work[2, 2 * TERMS + k] * work[3, m]
-        w0, w1, w2 = work[0, tap], work[0, TAPS + tap], work[0, 2 * TAPS + tap]
-        u, ux, uxx = u + w0 * plain, ux + w1 * plain, uxx + w2 * plain
-        uy, uxy, uyy = uy + w0 * dy, uxy + w1 * dy, uyy + w0 * dyy
-        ut, uxt, uyt, utt = ut + w0 * dt, uxt + w1 * dt, uyt + w0 * dyt, utt + w0 * dtt
-        last_xx += w2 * work[3, tap * TERMS + TERMS - 1]
-        last_yy += w0 * work[5, tap * TERMS + TERMS - 1]
-    return Jet(u, ux, uy, uxx, uxy, uyy, ut, uxt, uyt, utt, abs(last_xx) + abs(last_yy))
-
-
-@helper
-def jet_at(field: Field, x: float, y: float, t: float, work: Floats) -> Jet:
+@inlined
+def jet_at(field: Field, x: float, y: float, t: float) -> Jet:
     octave, w = blend_at(field, t)
-    a = _octave_jet(field, octave, x, y, t, work)
+    a = _octave_jet(field, octave, x, y, t)
     if w == 0:
         return a
-    b, v = _octave_jet(field, octave + 1, x, y, t, work), 1 - w
+    b, v = _octave_jet(field, octave + 1, x, y, t), 1 - w
     return Jet(
         v * a.u + w * b.u, v * a.x + w * b.x, v * a.y + w * b.y,
         v * a.xx + w * b.xx, v * a.xy + w * b.xy, v * a.yy + w * b.yy,
@@ -187,40 +187,42 @@ def jet_at(field: Field, x: float, y: float, t: float, work: Floats) -> Jet:
     )  # fmt: skip
 
 
-@helper
+@inlined
 def _add_derivatives(
-    field: Field, octave: int, share: float, point: Floats, orders: Integers, work: Floats, out: Floats
+    field: Field, octave: int, share: float, point: Floats, orders: Integers, sums: Floats, out: Floats
 ) -> None:
-    highest = 0
-    for n in range(len(orders)):
-        highest = max(highest, orders[n, 0], orders[n, 1])
-    start, stride = _locate(field, octave, point[0], point[1], point[2], highest + 1, work)
-    summed = -1
+    """Neighbours in `orders` share the sums along y if their dy is equal, and along x if dx is too."""
+    at, last_dx, last_dy = _locate(field, octave, point[0], point[1]), -1, -1
+    t = point[2]
+    bases = (
+        chebyshev_at(field, octave, t, 0),
+        chebyshev_at(field, octave, t, 1),
+        chebyshev_at(field, octave, t, 2),
+    )
+    terms = bases[0]
     for n in range(len(orders)):
         dx, dy, dt = orders[n, 0], orders[n, 1], orders[n, 2]
-        if dy != summed:
-            _sum_rows(field.coefficients, start, stride, work[1, dy * TAPS :], work[3])
-            summed = dy
-        total = 0.0
-        for tap in range(TAPS):
-            along_t = 0.0
-            for k in range(TERMS):
-                along_t += work[2, dt * TERMS + k] * work[3, tap * TERMS + k]
-            total += work[0, dx * TAPS + tap] * along_t
-        out[n] += share * total
+        if dy != last_dy:
+            weights = _horner(SPLINE, dy, at.y) * (share * at.down**dy)
+            for column in range(TAPS):
+                terms = _weigh(field.coefficients, at.start + column * TERMS, at.stride, weights)
+                store(sums, column * TERMS, terms)
+        if dx != last_dx or dy != last_dy:
+            terms = _weigh(sums, 0, TERMS, _horner(SPLINE, dx, at.x)) * at.across**dx
+        out[n] += total(terms * bases[dt])
+        last_dx, last_dy = dx, dy
 
 
 @kernel
-def _derivatives(field: Field, points: Floats, orders: Integers, work: Floats, out: Floats) -> None:
+def _derivatives(field: Field, points: Floats, orders: Integers, sums: Floats, out: Floats) -> None:
     for i in range(len(points)):
         octave, w = blend_at(field, points[i, 2])
-        _add_derivatives(field, octave, 1 - w, points[i], orders, work, out[i])
-        if w > 0:
-            _add_derivatives(field, octave + 1, w, points[i], orders, work, out[i])
+        for above in range(1 + (w > 0)):
+            _add_derivatives(field, octave + above, w if above else 1 - w, points[i], orders, sums, out[:, i])
 
 
 def derivatives(field: Field, points: Floats, orders: list[tuple[int, int, int]]) -> Floats:
     """[order, point]: the derivatives (dx, dy, dt), with dt at most 2, at finite rows (x, y, t)."""
-    out = np.zeros((len(points), len(orders)))
-    _derivatives(field, np.array(points, float, order="C"), np.array(orders, np.int64), scratch(), out)
-    return out.T
+    out, sums = np.zeros((len(orders), len(points))), np.empty(TAPS * TERMS)
+    _derivatives(field, np.array(points, float, order="C"), np.array(orders, np.int64), sums, out)
+    return out
