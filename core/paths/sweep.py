@@ -84,7 +84,7 @@ def sweep(
     with closing(streamed(lambda tile: trace_tile(field, noise, box, tile), tiles, ahead)) as stream:
         for done, ((_, bottom, _, right), traced) in enumerate(zip(tiles, stream, strict=True), 1):
             batch.append(traced)
-            progress(done / (len(tiles) + 1))
+            progress(fraction := done / (len(tiles) + 1))
             last = done == len(tiles)
             if not last and (right < 1 or len(batch) < _BATCH):
                 continue
@@ -92,7 +92,9 @@ def sweep(
             number += sum(len(tile.ends) for tile in batch)
             batch.clear()
             if not last:
+                progress(fraction)  # a chance to cancel between the longer steps
                 unfinished = _unfinished(field, found, bottom * field.height)
                 found, waiting = found.only(~unfinished), found.only(unfinished)
+            progress(fraction)
             take(_settled(field, noise, box, found))
             release()
