@@ -160,7 +160,8 @@ def refine(
     fields: list[Field], noise: Noise, place: Response, scale: Response, starts: Floats, progress: Progress
 ) -> Floats:
     """Rows (x, y, t, value of `place`, value of `scale`) of the peaks reached from rows (x, y, t)."""
-    searches, peaks = np.hstack([starts, starts]), [np.empty((0, 5))]
+    searches = np.hstack([starts, starts])
+    peaks: list[Floats] = [np.empty((0, 5))]
     # Few searches outlast the first steps, so those that do are gathered into new batches.
     early, late = range(1, 1 + _STEPS_TO_FIRM), range(1 + _STEPS_TO_FIRM, 1 + _MOST_STEPS)
     for numbers, share in ((early, part(progress, 0, 0.8)), (late, part(progress, 0.8, 1))):
