@@ -110,7 +110,9 @@ class Viewport(QWidget):
 
     def _render(self, well: bool) -> None:
         scene = self._document.scene
-        self.stage.show(scene, self._computer.contents(SCENE), self.devicePixelRatioF(), self._moving)
+        self.stage.show(
+            scene, self._computer.contents(SCENE), self.devicePixelRatioF(), self._moving, not well
+        )
         self.stage.look(scene.camera, self.pixel_size())
         self.stage.refine(well)
         self.pending = True

@@ -58,6 +58,13 @@ def test_a_large_floor_is_the_mean_of_blocks_and_takes_no_transform(shape):
     assert "_family" not in vars(space)
 
 
+def test_a_large_floor_has_all_its_samples_at_rest(start):
+    app = start(scene_of(np.random.default_rng(0).random((16, 1500)), show=["image"]))
+    app.pixels()
+    (floor,) = app.window.viewport.stage.drawn.values()
+    assert floor.prop.GetTexture().GetInput().GetDimensions() == (1500, 16, 1)
+
+
 def test_the_2d_view_thins_crowded_points_until_zoomed_in(start):
     app = start(scene_of(np.random.default_rng(0).random((200, 200)), sigma_max=2))
     app.window.docks["2D view"].show()

@@ -170,7 +170,7 @@ def test_bad_input_is_a_message_and_leaves_the_scene(app, tmp_path):
 
 
 def test_a_failure_in_the_worker_is_a_message(app, monkeypatch):
-    def fail(space, progress):
+    def fail(space, of, progress):
         raise MemoryError
 
     monkeypatch.setattr(structure._structure, "function", fail)

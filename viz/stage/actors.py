@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pyvista as pv
 from matplotlib import colormaps
+from PIL import Image
 from vtkmodules.vtkCommonDataModel import vtkPiecewiseFunction, vtkPlane
 from vtkmodules.vtkRenderingCore import (
     vtkActor,
@@ -24,6 +25,7 @@ from scalescope.viz.scene.palette import kind_colour, map_for, rgb
 from scalescope.viz.stage.layout import Placement
 
 _UNDER = 0.002  # the floor lies this far below the finest scale, clear of a slice there
+_PLAIN = 1024  # samples a side, beyond which a texture needs mipmaps; software GL is slow to make them
 
 
 @dataclass(frozen=True)
@@ -33,6 +35,7 @@ class Setting:
     span: tuple[float, float]  # the heights to show, in log(sigma)
     magnification: float  # device pixels for each nominal one
     moving: bool  # draw fast rather than well
+    draft: bool = False  # a better frame will follow, so costly preparations can wait
 
 
 @functools.cache
@@ -99,7 +102,7 @@ class DrawnPicture(Drawn):
         height = low[2] if content.sigma is None else math.log(content.sigma)
         super().__init__(content, mesh_actor(textured_quad(low[0], low[1], high[0], high[1], height)))
         self.prop.GetProperty().LightingOff()
-        self._colour_map = ""
+        self._colour_map, self._sharp = "", False
 
     @property
     def layered(self) -> bool:
@@ -109,14 +112,17 @@ class DrawnPicture(Drawn):
         super().style(layer, placement, setting)
         if self.content.sigma is None:
             self.prop.SetPosition(0, 0, -_UNDER / placement.scale[2])
-        if layer.colour_map != self._colour_map:
-            self._colour_map, levels = layer.colour_map, self.content.levels
+        levels = self.content.levels
+        sharp = self._sharp or not setting.draft or max(levels.shape) <= _PLAIN
+        if (layer.colour_map, sharp) != (self._colour_map, self._sharp):
+            self._colour_map, self._sharp = layer.colour_map, sharp
+            if not sharp:
+                levels = np.asarray(Image.fromarray(levels).reduce(math.ceil(max(levels.shape) / _PLAIN)))
+            colours = colour_table(map_for(layer.colour_map, self.content.scale)).take(levels, axis=0)
             texture = vtkTexture(
-                interpolate=True, mipmap=max(levels.shape) > 1024, wrap=vtkTexture.ClampToEdge
+                interpolate=True, mipmap=max(levels.shape) > _PLAIN, wrap=vtkTexture.ClampToEdge
             )
-            texture.SetInputData(
-                as_vtk_image(colour_table(map_for(layer.colour_map, self.content.scale)).take(levels, axis=0))
-            )
+            texture.SetInputData(as_vtk_image(colours))
             self.prop.SetTexture(texture)
 
 

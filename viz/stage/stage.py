@@ -48,7 +48,14 @@ class Stage:
             light.SetLightTypeToCameraLight()
             renderer.AddLight(light)
 
-    def show(self, scene: Scene, contents: Contents, magnification: float, moving: bool = False) -> None:
+    def show(
+        self,
+        scene: Scene,
+        contents: Contents,
+        magnification: float,
+        moving: bool = False,
+        draft: bool = False,
+    ) -> None:
         """Show those of the scene's layers that have content. Call `look` before rendering."""
         self._scene = scene
         self._renderer.SetBackground(rgb(scene.view.background))
@@ -68,7 +75,7 @@ class Stage:
         for slot in [slot for slot, drawn in self.drawn.items() if wanted.get(slot) is not drawn.content]:
             self._renderer.RemoveViewProp(self.drawn.pop(slot).prop)
             self._styled.pop(slot)
-        setting = Setting(scene.filter.span, magnification, moving)
+        setting = Setting(scene.filter.span, magnification, moving, draft)
         for slot, content in wanted.items():
             if slot not in self.drawn:
                 self.drawn[slot] = draw(content)
