@@ -18,6 +18,7 @@ from scalescope.core.space.noise import Noise
 from scalescope.core.work import Progress, cores, streamed
 
 _BATCH = 16  # tiles at least, in whole rows. Like the tiles, it does not depend on the cores.
+_TILES_A_RELEASE = 8
 _REACH = 12.0  # sigmas below a path in which a seed on its faint tail may still find it again
 _TOUCHING = 2.0, 0.1  # in lengths and in t: top points this near may be settled as one event
 _LEVEL = 4e-3  # in t: after so flat a step, settling may put a top point on any vertex
@@ -85,6 +86,8 @@ def sweep(
         for done, ((_, bottom, _, right), traced) in enumerate(zip(tiles, stream, strict=True), 1):
             batch.append(traced)
             progress(fraction := done / (len(tiles) + 1))
+            if done % _TILES_A_RELEASE == 0:
+                release()
             last = done == len(tiles)
             if not last and (right < 1 or len(batch) < _BATCH):
                 continue
@@ -96,5 +99,6 @@ def sweep(
                 unfinished = _unfinished(field, found, bottom * field.height)
                 found, waiting = found.only(~unfinished), found.only(unfinished)
             progress(fraction)
+            release()  # long paths, which are settled last, lie all over the field
             take(_settled(field, noise, box, found))
             release()
