@@ -88,6 +88,18 @@ def _store(_: Any, array: Any, start: Any, lanes: Any) -> Any:
     return (types.none(array, types.intp, lanes), emit) if fits else None
 
 
+def _prefetch(_: Any, array: Any, start: Any) -> Any:
+    """prefetch(array, start): ask for the cache line of this element, without waiting for it."""
+
+    def emit(context: Any, builder: Any, _: Any, values: Any) -> None:
+        address = _address(context, builder, array, values, ir.IntType(8))
+        kind = ir.FunctionType(ir.VoidType(), [address.type, _INDEX, _INDEX, _INDEX])
+        function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
+        builder.call(function, [address, _INDEX(0), _INDEX(2), _INDEX(1)])  # to read, fairly soon, as data
+
+    return types.none(array, types.intp), emit
+
+
 def _total(_: Any, lanes: Any) -> Any:
     """total(lanes): their sum."""
 
@@ -103,4 +115,5 @@ def _total(_: Any, lanes: Any) -> Any:
 
 load: Callable[[Any, int], Lanes] = intrinsic(_load)
 store: Callable[[Any, int, Lanes], None] = intrinsic(_store)
+prefetch: Callable[[Any, int], None] = intrinsic(_prefetch)
 total: Callable[[Lanes], float] = intrinsic(_total)

@@ -11,7 +11,7 @@ import numpy as np
 
 from scalescope.core.arrays import Floats, Integers
 from scalescope.core.compiled import helper, inlined, kernel
-from scalescope.core.lanes import Lanes, load, store, total
+from scalescope.core.lanes import Lanes, load, prefetch, store, total
 
 TERMS = 8  # Chebyshev terms an octave; they fill one Lanes
 TAPS = 8  # support of the spline; so do its weights
@@ -213,9 +213,19 @@ def _add_derivatives(
         last_dx, last_dy = dx, dy
 
 
+@inlined
+def _fetch_ahead(field: Field, point: Floats) -> None:
+    """For scattered points, waiting for their cells takes longer than summing them."""
+    at = _locate(field, blend_at(field, point[2])[0], point[0], point[1])
+    for row in range(TAPS):
+        for column in (0, 2, 4, 6, 7):  # a cache line holds two cells
+            prefetch(field.coefficients, at.start + row * at.stride + column * TERMS)
+
+
 @kernel
 def _derivatives(field: Field, points: Floats, orders: Integers, sums: Floats, out: Floats) -> None:
     for i in range(len(points)):
+        _fetch_ahead(field, points[min(i + 1, len(points) - 1)])
         octave, w = blend_at(field, points[i, 2])
         for above in range(1 + (w > 0)):
             _add_derivatives(field, octave + above, w if above else 1 - w, points[i], orders, sums, out[:, i])
