@@ -40,6 +40,7 @@ def trace_paths(space: ScaleSpace, *, of: str = "u", progress: Progress | None =
     where the image is too flat to fix it, or not at all if it is a loop. `progress` is called with the
     fraction done, and may raise to cancel.
 
+    >>> import numpy as np
     >>> y, x = np.mgrid[:32, :32]
     >>> (path,) = trace_paths(ScaleSpace(np.exp(-((x - 15) ** 2 + (y - 12) ** 2) / 18), sigma_max=3))
     >>> print(path.kind[0], path.x.mean().round(2), path.y.mean().round(2))

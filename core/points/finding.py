@@ -54,7 +54,7 @@ def parameters_of(space: ScaleSpace) -> dict[str, Any]:
         "scalescope": _version("scalescope"), **space._settings.record(), "sigma_max": space.sigma_max,
         "left": frame.left, "top": frame.top, "width": frame.width, "height": frame.height,
         "reduce": frame.step, "mean": space._offset,
-    }  # fmt: skip
+    } | ({} if space._kernel_known else {"family": "volume"})  # fmt: skip
 
 
 def described(space: ScaleSpace, points: Points, jet: bool) -> Points:

@@ -61,6 +61,10 @@ def frame_of(parameters: Mapping[str, Any]) -> Frame:
 def settings_of(parameters: Mapping[str, Any]) -> SpaceSettings:
     """Refuses the scale spaces whose filters are no product in the cosine spectrum."""
     family = parameters.get("family") or SpaceSettings.family
+    if family == "volume":
+        raise InputError(
+            "points of a volume that does not say its alpha cannot be reconstructed: its blur is unknown"
+        )
     if family == "depth":
         raise InputError(
             "points of the depth family cannot be reconstructed: their filters need the depth map"

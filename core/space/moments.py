@@ -14,7 +14,8 @@ from scalescope.core.arrays import Floats
 from scalescope.core.memory import require_memory
 from scalescope.core.space.family import frequencies
 from scalescope.core.space.field import PAD, TERMS, Field
-from scalescope.core.space.octaves import TO_TERMS, node_sigmas, padded_grid, spacing, spline_gain
+from scalescope.core.space.filling import TO_TERMS, spline_gain
+from scalescope.core.space.octaves import node_sigmas, padded_grid, spacing
 from scalescope.core.space.scale_space import ScaleSpace
 from scalescope.core.work import Progress, in_parallel, part
 

@@ -13,8 +13,6 @@ from scalescope.core.space import store
 from scalescope.core.space.family import Family
 from scalescope.core.space.field import HALF_SPAN, OCTAVE, OVERLAP, PAD, PROFILE_STEP, TAPS, TERMS, Field
 from scalescope.core.space.filling import NODES, fill, working_bytes
-from scalescope.core.space.filling import TO_TERMS as TO_TERMS
-from scalescope.core.space.filling import spline_gain as spline_gain
 from scalescope.core.space.frame import Frame
 from scalescope.core.work import Progress, part, silent
 

@@ -84,6 +84,7 @@ class ScaleSpace:
         self._offset = float(self._pixels.mean(dtype=float))
         self._gain = high - low or 1.0
         self._precision = float(np.finfo(self._pixels.dtype).eps) * max(-low, high) / self._gain
+        self._kernel_known = True  # not so for a volume that does not say its alpha
         self._rounding = ROUNDING + self._precision
         if family != SpaceSettings.family:
             _ = self._family  # which checks its settings against the image

@@ -34,7 +34,9 @@ class Volume(Image):
 
     def space(self, alpha: float, sigma_min: float | None, sigma_max: float | None) -> ScaleSpace:
         alpha = SpaceSettings(alpha=alpha).alpha
-        return ScaleSpace.from_volume(self.levels, self.sigmas(alpha), alpha, sigma_min, sigma_max)
+        space = ScaleSpace.from_volume(self.levels, self.sigmas(alpha), alpha, sigma_min, sigma_max)
+        space._kernel_known = self.alpha is not None
+        return space
 
 
 def _note(stored: Stored, name: str, single: bool = False) -> Floats | None:

@@ -82,6 +82,9 @@ def save_volume(
             yield level
 
     own = [sigma / space._frame.step for sigma in sigmas]  # a volume's scales are in its own pixels
-    notes = {VERSION_KEY: VERSION, "sigmas": own, "alpha": space.alpha}
+    notes = {VERSION_KEY: VERSION, "sigmas": own}
+    settings = space._settings
+    if space._kernel_known and settings.family in ("alpha", "monogenic") and settings.method == "fourier":
+        notes["alpha"] = space.alpha  # which says that the levels are exactly those of an alpha scale space
     with writing(path) as draft, draft.open("wb") as file:
         _WRITERS[format](file, levels(), (len(sigmas), *space.shape), dtype, notes)

@@ -18,7 +18,7 @@ from vtkmodules.vtkCommonDataModel import vtkImageData
 from vtkmodules.vtkIOXML import vtkXMLImageDataReader, vtkXMLImageDataWriter
 
 from scalescope.app.cli.main import main
-from scalescope.core import InputError, ScaleSpace, find_points, load_volume, save_volume
+from scalescope.core import InputError, ScaleSpace, find_points, load_volume, reconstruct, save_volume
 from scalescope.core.images.noise import AddedNoise
 from scalescope.core.images.source import Source
 from scalescope.core.space.recipe import Recipe
@@ -279,3 +279,16 @@ def test_a_damaged_list_is_read_or_refused(at, inserted, removed):
     except InputError:
         return
     assert values.ndim == 3
+
+
+@pytest.mark.parametrize("format", VOLUME_FORMATS)
+def test_only_a_volume_of_known_blur_is_reconstructed(tmp_path, format):
+    def rebuilt(**settings):
+        save_volume(ScaleSpace(IMAGE, **settings), tmp_path / f"v.{format}")
+        return reconstruct(
+            find_points(load_volume(tmp_path / f"v.{format}"), "hessian-blob", count=20, jet=True)
+        )
+
+    assert np.std(rebuilt() - IMAGE) < 0.6 * IMAGE.std()
+    with pytest.raises(InputError, match="blur is unknown"):
+        rebuilt(family="affine")
