@@ -23,6 +23,8 @@ def pytest_configure(config):
     """Start a virtual display where Linux has none. Qt's offscreen platform has no OpenGL."""
     if sys.platform != "linux" or os.environ.get("DISPLAY") or not shutil.which("Xvfb"):
         return
+    if config.getoption("numprocesses", None):  # each worker starts its own, so that none loses the focus
+        return
     reader, writer = os.pipe()
     # Without -noreset the server restarts when its last client leaves, and refuses the next one meanwhile.
     options = ["-displayfd", str(writer), "-screen", "0", "1600x1000x24", "-nolisten", "tcp", "-noreset"]
