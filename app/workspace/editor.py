@@ -5,8 +5,8 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import scipy
 from PySide6.QtCore import QObject, Signal
-from scipy import ndimage
 
 from scalescope.app.work.document import Document
 from scalescope.app.work.jobs import Job, Jobs
@@ -28,7 +28,7 @@ def _carried(region: Mask | None, source: Points, target: Points, motion: Motion
     if region is None:
         return None
     indices = Grid.of(source).indices(*motion.origins(Grid.of(target).places()))
-    carried: Mask = ndimage.map_coordinates(region, indices, order=0)
+    carried: Mask = scipy.ndimage.map_coordinates(region, indices, order=0)
     return carried
 
 

@@ -7,7 +7,7 @@ within noise of a true crossing of branches is moved onto it.
 """
 
 import numpy as np
-from scipy.spatial import KDTree
+import scipy
 
 from scalescope.core.arrays import Floats, Integers, Mask
 from scalescope.core.compiled import kernel
@@ -128,7 +128,7 @@ def _onto_centres(field: Field, points: Floats) -> tuple[Floats, Mask]:
     Where four extrema meet, as in the middle of a checkerboard, the field is flat to sixth order. Noise
     ends the paths before they arrive, and Newton's method has nothing to go by; but symmetry remains.
     """
-    near = KDTree(points[:, :2]).query_ball_point(points[:, :2], _units(field, points)[:, 0])
+    near = scipy.spatial.KDTree(points[:, :2]).query_ball_point(points[:, :2], _units(field, points)[:, 0])
     groups = [
         [j for j in js if abs(points[j, 2] - t) < _LEVEL] for js, t in zip(near, points[:, 2], strict=True)
     ]
@@ -168,7 +168,9 @@ def settle_crossings(
     vertices[rows, f.TV_NORM] = _tv_norms(field, points)
     # Where more than three branches meet, several top points come to one place. They are one event.
     rank = np.argsort(vertices[rows, f.EVENT], kind="stable")  # an annihilation before a creation
-    pairs = KDTree(points[rank]).query_pairs(_SAME_POINT * units[:, 0].max(), output_type="ndarray")
+    pairs = scipy.spatial.KDTree(points[rank]).query_pairs(
+        _SAME_POINT * units[:, 0].max(), output_type="ndarray"
+    )
     near = (
         np.abs((points[rank][pairs[:, 0]] - points[rank][pairs[:, 1]]) / units[rank][pairs[:, 0]])
         < _SAME_POINT

@@ -3,7 +3,7 @@
 from functools import cached_property
 
 import numpy as np
-from scipy.spatial import KDTree
+import scipy
 
 from scalescope.core.arrays import Floats, Integers
 from scalescope.core.paths.follower import MAXIMUM, SADDLE
@@ -68,7 +68,7 @@ class Branches:
         self.top_point = np.where(dies[self.last], top_point[self.last], -1)
         self.saddle_end = np.minimum(np.append(self.first[1:] + 1, len(path)), ends[self.path])
         self.birth, self.death = self.vertices[self.first, 2], self.vertices[self.last, 2]
-        self._slabs: dict[float, tuple[Integers, KDTree]] = {}
+        self._slabs: dict[float, tuple[Integers, scipy.spatial.KDTree]] = {}
 
     def __len__(self) -> int:
         return len(self.first)
@@ -95,13 +95,13 @@ class Branches:
         starts = vertex_rows(self.first, counts)
         return self.vertices[starts], self.vertices[starts + 1], np.repeat(np.arange(len(self)), counts)
 
-    def _slab(self, slab: float) -> tuple[Integers, KDTree]:
+    def _slab(self, slab: float) -> tuple[Integers, "scipy.spatial.KDTree"]:
         """The segments that reach into a slab, and a tree of their midpoints."""
         if slab not in self._slabs:
             a, b, _ = self._segments
             low, high = slab * _SLAB - SAME_SCALE, (slab + 1) * _SLAB + SAME_SCALE
             inside = np.flatnonzero((b[:, 2] >= low) & (a[:, 2] <= high))
-            self._slabs[slab] = inside, KDTree((a[inside, :2] + b[inside, :2]) / 2)
+            self._slabs[slab] = inside, scipy.spatial.KDTree((a[inside, :2] + b[inside, :2]) / 2)
         return self._slabs[slab]
 
     def through(self, points: Floats, sign: Floats, lengths: Floats) -> Integers:

@@ -4,8 +4,7 @@ from collections.abc import Callable
 from contextlib import closing
 
 import numpy as np
-from scipy import sparse
-from scipy.spatial import KDTree
+import scipy
 
 from scalescope.core.arrays import Floats, Integers, Mask
 from scalescope.core.paths import follower as f
@@ -41,11 +40,13 @@ def _groups(field: Field, found: Found) -> Integers:
     for band in np.unique(np.floor(2 * points[:, 2])) / 2:
         some = np.flatnonzero((points[:, 2] >= band) & (points[:, 2] < band + 0.5 + _TOUCHING[1]))
         near = _TOUCHING[0] * _lengths(field, points[some, 2]).max()
-        tree = KDTree(points[some] / (near, near, _TOUCHING[1]), balanced_tree=False, compact_nodes=False)
+        tree = scipy.spatial.KDTree(
+            points[some] / (near, near, _TOUCHING[1]), balanced_tree=False, compact_nodes=False
+        )
         pairs.append(path[some[tree.query_pairs(1, p=np.inf, output_type="ndarray")]])
     a, b = np.concatenate(pairs).T
-    links = sparse.coo_array((np.ones(len(a), bool), (a, b)), shape=(len(ends), len(ends)))
-    labels: Integers = sparse.csgraph.connected_components(links, directed=False)[1]
+    links = scipy.sparse.coo_array((np.ones(len(a), bool), (a, b)), shape=(len(ends), len(ends)))
+    labels: Integers = scipy.sparse.csgraph.connected_components(links, directed=False)[1]
     return labels
 
 

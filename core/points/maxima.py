@@ -5,8 +5,7 @@ import weakref
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import sparse
-from scipy.spatial import KDTree
+import scipy
 
 from scalescope.core.arrays import Floats, Strings
 from scalescope.core.points.model import Points, strongest_first
@@ -33,11 +32,11 @@ def _once_each(field: Field, peaks: Floats) -> Floats:
     for band in np.unique(bands):
         rows = np.flatnonzero(np.abs(peaks[:, 2] - (band + 0.5) / 3) < 1 / 6 + _SAME_POINT)
         length = lengths[rows].max()
-        tree = KDTree(peaks[rows, :3] / (length, length, 1), balanced_tree=False)
+        tree = scipy.spatial.KDTree(peaks[rows, :3] / (length, length, 1), balanced_tree=False)
         pairs.append(rows[tree.query_pairs(_SAME_POINT, output_type="ndarray")])
     a, b = np.concatenate(pairs).T
-    links = sparse.coo_array((np.ones(len(a)), (a, b)), shape=(len(peaks), len(peaks)))
-    group = sparse.csgraph.connected_components(links, directed=False)[1]
+    links = scipy.sparse.coo_array((np.ones(len(a)), (a, b)), shape=(len(peaks), len(peaks)))
+    group = scipy.sparse.csgraph.connected_components(links, directed=False)[1]
     return np.column_stack([np.bincount(group, column) for column in peaks.T]) / np.bincount(group)[:, None]
 
 

@@ -4,8 +4,8 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
-from scipy.spatial import KDTree
 
 from scalescope.core.arrays import Floats, Integers, Mask
 from scalescope.core.errors import InputError
@@ -64,7 +64,7 @@ def _overlaps(first: Points, second: Points, back: Floats, progress: Progress) -
     own, radii = _centres(first), RADIUS * first.sigma
     centres = mapped(back, _centres(second))
     maps = linearised(back, _centres(second)) * (RADIUS * second.sigma)[:, None, None]
-    areas, tree = np.abs(np.linalg.det(maps)), KDTree(centres)
+    areas, tree = np.abs(np.linalg.det(maps)), scipy.spatial.KDTree(centres)
     pairs = [np.zeros((0, 2), int)]
     errors: list[Floats] = [np.zeros(0)]
     for block in chunks(len(first), 200):

@@ -6,7 +6,7 @@ from collections.abc import Callable, Hashable
 from typing import NamedTuple
 
 import numpy as np
-from scipy import fft
+import scipy
 
 from scalescope.core.arrays import Floats
 from scalescope.core.work import Progress, cores
@@ -19,7 +19,7 @@ def frequencies(pixels: int) -> Floats:
 
 def cosine_spectrum(pixels: Floats) -> Floats:
     """Coefficients c whose sum over 4 c cos cos (first row and column halved) passes through the pixels."""
-    return fft.dctn(pixels, norm="forward", workers=cores())
+    return scipy.fft.dctn(pixels, norm="forward", workers=cores())
 
 
 def sample_series(
@@ -31,8 +31,10 @@ def sample_series(
     if order:
         spectrum = spectrum * ((-1) ** ((turns + 1) // 2) * w**order)
     if turns % 2:
-        return fft.idst(np.roll(spectrum, -1, axis), n=samples, axis=axis, norm="forward", workers=cores())
-    return fft.idct(spectrum, n=samples, axis=axis, norm="forward", workers=cores())
+        return scipy.fft.idst(
+            np.roll(spectrum, -1, axis), n=samples, axis=axis, norm="forward", workers=cores()
+        )
+    return scipy.fft.idct(spectrum, n=samples, axis=axis, norm="forward", workers=cores())
 
 
 class Series(NamedTuple):

@@ -3,7 +3,7 @@
 from functools import lru_cache
 
 import numpy as np
-from scipy import fft
+import scipy
 
 from scalescope.core.arrays import Floats
 from scalescope.core.space.family import Bands, Family, Series
@@ -47,14 +47,14 @@ def _mirror(padded: Floats, sign: int = 1) -> None:
 def _padded_sines(terms: Floats, cells: int) -> Floats:
     """Sum a sine series along the first axis, on into the padding."""
     padded = np.empty((cells + 2 * PAD, *terms.shape[1:]), terms.dtype)
-    padded[PAD:-PAD] = fft.idst(np.roll(terms, -1, 0), n=cells, axis=0, norm="forward")
+    padded[PAD:-PAD] = scipy.fft.idst(np.roll(terms, -1, 0), n=cells, axis=0, norm="forward")
     _mirror(padded, -1)
     return padded
 
 
 def _sum_cosines(terms: Floats, axis: int) -> None:
     """In place."""
-    summed = fft.idct(terms, axis=axis, norm="forward", overwrite_x=True)
+    summed = scipy.fft.idct(terms, axis=axis, norm="forward", overwrite_x=True)
     if not np.may_share_memory(summed, terms):
         terms[...] = summed
 

@@ -5,7 +5,7 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from scipy import special
+import scipy
 
 from scalescope.core.arrays import Floats
 from scalescope.core.space.settings import SpaceSettings
@@ -45,11 +45,11 @@ def mixture(alpha: float, constants: str) -> Mixture:
 @functools.cache
 def _hankel() -> tuple[Floats, Floats, Floats]:
     """Radii, values of rho, and the matrix that turns a transfer at these into its kernel at sigma = 1."""
-    nodes, weights = special.roots_legendre(200)
+    nodes, weights = scipy.special.roots_legendre(200)
     # Squaring crowds the nodes at 0, where the transfer has a cusp.
     rho, weights = _HIGHEST * ((nodes + 1) / 2) ** 2, _HIGHEST * weights * (nodes + 1) / 2
     radius = np.linspace(0, _WIDEST, 401)
-    return radius, rho, special.j0(np.outer(radius, math.sqrt(2) * rho)) * rho * weights / np.pi
+    return radius, rho, scipy.special.j0(np.outer(radius, math.sqrt(2) * rho)) * rho * weights / np.pi
 
 
 def compare(alpha: float, parts: Mixture, laplacian: bool) -> KernelProfiles:

@@ -8,7 +8,7 @@ import functools
 import math
 
 import numpy as np
-from scipy import fft
+import scipy
 
 from scalescope.core.arrays import Floats
 from scalescope.core.memory import require_memory
@@ -36,8 +36,8 @@ def _gradient(
 
     def summed(terms: Floats, axis: int, sines: int) -> Floats:
         if sines:
-            return fft.idst(np.roll(terms, -1, axis), n=shape[axis], axis=axis, norm="forward")
-        return fft.idct(terms, n=shape[axis], axis=axis, norm="forward")
+            return scipy.fft.idst(np.roll(terms, -1, axis), n=shape[axis], axis=axis, norm="forward")
+        return scipy.fft.idct(terms, n=shape[axis], axis=axis, norm="forward")
 
     def along(axis: int) -> Floats:
         w = frequencies(space.shape[axis])[: spectrum.shape[axis]] * (sigma / space._frame.step)
@@ -65,7 +65,7 @@ def _spectra(space: ScaleSpace, sigma: float, shape: tuple[int, int]) -> list[_P
     """Of xx, xy and yy under the window."""
 
     def windowed(product: Floats, odd: int) -> Floats:
-        spectrum: Floats = (fft.dstn if odd else fft.dctn)(product, norm="forward")
+        spectrum: Floats = (scipy.fft.dstn if odd else scipy.fft.dctn)(product, norm="forward")
         for axis, pixels in enumerate((space._frame.height, space._frame.width)):
             window = np.exp(-((sigma * np.pi * (odd + np.arange(shape[axis])) / pixels) ** 2) / 2)
             spectrum *= np.expand_dims(np.where(window > _FAINTEST, window, 0), 1 - axis).astype(np.float32)
@@ -77,7 +77,9 @@ def _spectra(space: ScaleSpace, sigma: float, shape: tuple[int, int]) -> list[_P
 
 def _padded_level(spectrum: Floats, odd: int) -> Floats:
     spectrum /= np.outer(*(spline_gain(n, n + 1)[odd : n + odd].astype(np.float32) for n in spectrum.shape))
-    level: Floats = np.pad((fft.idstn if odd else fft.idctn)(spectrum, norm="forward"), PAD, "symmetric")
+    level: Floats = np.pad(
+        (scipy.fft.idstn if odd else scipy.fft.idctn)(spectrum, norm="forward"), PAD, "symmetric"
+    )
     for beyond in (level[:PAD], level[-PAD:], level[:, :PAD], level[:, -PAD:]) if odd else ():
         beyond *= -1
     return level
@@ -109,7 +111,7 @@ def moments_at(space: ScaleSpace, sigma: float, x: Floats, y: Floats) -> list[Fl
     frame = space._frame
     step = spacing(space._family, sigma, frame.step)
     rows, columns = (
-        fft.next_fast_len(max(8, math.ceil(n / step)), True) for n in (frame.height, frame.width)
+        scipy.fft.next_fast_len(max(8, math.ceil(n / step)), True) for n in (frame.height, frame.width)
     )
 
     def waves(at: Floats, cells: int, pixels: int, odd: int) -> Floats:

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy import ndimage
+import scipy
 
 from scalescope.core.arrays import Floats, Mask
 from scalescope.core.compiled import helper
@@ -56,7 +56,7 @@ def with_flatness(noise: Noise, pixels: Floats, gain: float) -> Noise:
     bands = chunks(len(pixels), 1 + _BAND // pixels.shape[1])
     if (flat := _flat_pixels(pixels, gain, bands)) is None:
         return noise
-    nearest = ndimage.distance_transform_edt(flat, return_distances=False, return_indices=True)
+    nearest = scipy.ndimage.distance_transform_edt(flat, return_distances=False, return_indices=True)
     flatness = np.empty(flat.shape, np.float32)
     y, x = np.arange(len(flat))[:, None], np.arange(flat.shape[1])
     for band in bands:

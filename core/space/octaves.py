@@ -5,7 +5,7 @@ import threading
 from collections.abc import Hashable
 
 import numpy as np
-from scipy import fft
+import scipy
 
 from scalescope.core.arrays import Floats
 from scalescope.core.memory import require_memory
@@ -83,7 +83,7 @@ class Octaves:
             # Coarse grids cost little, and at half the spacing the spline's error is 64 times smaller.
             step = min(needed, max(needed / 2, _CHEAP * frame.step))
             rows, columns = (
-                fft.next_fast_len(max(_FEWEST_CELLS, math.ceil(n / step)), real=True) for n in shape
+                scipy.fft.next_fast_len(max(_FEWEST_CELLS, math.ceil(n / step)), real=True) for n in shape
             )
             grids.append((size, rows, columns))
             size += (rows + 2 * PAD) * (columns + 2 * PAD) * TERMS

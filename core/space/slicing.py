@@ -3,7 +3,7 @@
 import math
 
 import numpy as np
-from scipy import fft
+import scipy
 
 from scalescope.core.arrays import Floats
 from scalescope.core.space.family import Family
@@ -14,7 +14,7 @@ _STRIP = 120  # columns; rows that are a power of two apart compete for the cach
 
 
 def _summed(terms: Floats, axis: int, pixels: int) -> Floats:
-    return fft.idct(terms, n=pixels, axis=axis, norm="forward", overwrite_x=True, workers=cores())
+    return scipy.fft.idct(terms, n=pixels, axis=axis, norm="forward", overwrite_x=True, workers=cores())
 
 
 def level_pixels(

@@ -4,8 +4,8 @@ import math
 from functools import cached_property
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
-from scipy.interpolate import BSpline, make_interp_spline
 
 from scalescope.core.arrays import Floats
 from scalescope.core.errors import InputError
@@ -60,10 +60,10 @@ def sigma_range(sigmas: Floats, low: float | None, high: float | None) -> tuple[
     return start, end
 
 
-def _spline(t: Floats) -> BSpline:
+def _spline(t: Floats) -> "scipy.interpolate.BSpline":
     """Gives each level's weight. Its degree is the highest that the levels' spacing keeps stable."""
     between = np.linspace(t[:-1], t[1:], 6).ravel()
-    splines = (make_interp_spline(t, np.eye(len(t)), k) for k in _DEGREES if k < len(t))
+    splines = (scipy.interpolate.make_interp_spline(t, np.eye(len(t)), k) for k in _DEGREES if k < len(t))
     return next(spline for spline in splines if np.abs(spline(between)).sum(axis=1).max() <= _AMPLIFICATION)
 
 
@@ -76,7 +76,7 @@ class StackFamily(Family):
         self._levels, self._sigmas = levels[int(self._has_input) :], sigmas[int(self._has_input) :]
         self._t = np.log(self._sigmas)
         self._weights = _spline(self._t)
-        self._basis = BSpline(self._weights.t, np.eye(len(self._t)), self._weights.k)
+        self._basis = scipy.interpolate.BSpline(self._weights.t, np.eye(len(self._t)), self._weights.k)
 
     def _spectrum_of(self, level: Floats) -> Floats:
         return cosine_spectrum((level.astype(float) - self._offset) / self._gain)

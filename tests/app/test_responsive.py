@@ -1,6 +1,8 @@
 """What keeps the window quick and clear. benchmarks/window.py does the timing."""
 
 import pickle
+import subprocess
+import sys
 
 import numpy as np
 import pytest
@@ -94,3 +96,9 @@ def test_a_need_takes_no_hash_to_another_process():
     hash(need)
     copy = pickle.loads(pickle.dumps(need))
     assert "_hash" not in vars(copy) and copy in {need}
+
+
+def test_the_window_starts_without_the_parts_of_scipy():
+    code = "import sys, scalescope.app.window.launch; print(*sys.modules)"
+    loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
+    assert not {"scipy.fft", "scipy.linalg", "scipy.sparse", "scipy.special"} & set(loaded)

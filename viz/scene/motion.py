@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 import numpy as np
-from scipy.interpolate import PchipInterpolator
+import scipy
 
 from scalescope.core.arrays import Floats
 from scalescope.viz.scene.camera import FLY_LENS, Camera
@@ -22,7 +22,7 @@ def through(cameras: Sequence[Camera]) -> Motion:
     """A smooth flight that passes each camera, the short way round, and overshoots none."""
     rows = np.array([[c.azimuth, c.elevation, c.lens, math.log(c.distance or 1), *c.focus] for c in cameras])
     rows[:, 0] = np.unwrap(rows[:, 0], period=360)
-    curve = PchipInterpolator(np.linspace(0, 1, len(rows)), rows)
+    curve = scipy.interpolate.PchipInterpolator(np.linspace(0, 1, len(rows)), rows)
 
     def at(fraction: float) -> Camera:
         azimuth, elevation, lens, reach, *focus = curve(eased(fraction))
@@ -38,6 +38,6 @@ def close_to(camera: Camera, point: Floats) -> Camera:
 def along(camera: Camera, points: Floats) -> Motion:
     """Follow a curve of world points at an even pace from close by, while circling a quarter turn."""
     travelled = np.r_[0, np.cumsum(np.linalg.norm(np.diff(points, axis=0), axis=1) + 1e-12)]
-    curve = PchipInterpolator(travelled / travelled[-1], points)
+    curve = scipy.interpolate.PchipInterpolator(travelled / travelled[-1], points)
     start = replace(camera, lens=FLY_LENS, elevation=18)
     return lambda fraction: close_to(start.orbited(90 * fraction, 0), curve(eased(fraction)))
