@@ -13,8 +13,15 @@ from scalescope.app.work.document import Document
 from scalescope.app.work.jobs import Job, Jobs
 from scalescope.viz.content.plan import LayerSlot
 from scalescope.viz.content.shapes import Marks
+from scalescope.viz.scene.layers import Layer, PointFileLayer
 
 _PROPER = ("Laplacian", "Hessian", "Harris", "Spectral", "DoG")
+
+
+def _counted(layer: Layer) -> str:
+    if isinstance(layer, PointFileLayer):
+        return f"in {layer.name}"
+    return layer.name if layer.name.startswith(_PROPER) else layer.name[:1].lower() + layer.name[1:]
 
 
 class Status(QStatusBar):
@@ -62,10 +69,7 @@ class Status(QStatusBar):
                 and content.final
                 and not content.note
             ):
-                name = self._document.scene.spaces[slot.space].layers[slot.layer].name
-                count = counts.setdefault(
-                    name if name.startswith(_PROPER) else name[:1].lower() + name[1:], [0, 0]
-                )
+                count = counts.setdefault(_counted(slot.layer_in(self._document.scene)), [0, 0])
                 count[:] = count[0] + content.shown, count[1] + content.total
         parts = [f"{shown:,} of {total:,} {name}" for name, (shown, total) in counts.items()]
         self.counts.setText("Showing " + "  ·  ".join(parts) if parts else "")

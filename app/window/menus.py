@@ -40,6 +40,7 @@ def _add(
 class Menus:
     def __init__(self, window: "MainWindow") -> None:
         self._window = window
+        self._spatial: list[QAction] = []  # those that need the 3D view
         self._bar = window.addToolBar("Toolbar")
         self._bar.setObjectName("toolbar")
         self._bar.setMovable(False)
@@ -118,7 +119,7 @@ class Menus:
         file.addSeparator()
         shoot = _add(
             file, "Scree&nshot…", lambda: exporter.screenshot(window.viewport.canvas.size().toTuple()),
-            "Ctrl+P", "screenshot", "Save a picture of any size",
+            "Ctrl+P", "screenshot", "Save a picture of the 3D scene, of any size",
         )  # fmt: skip
         self._tool(shoot, "Screenshot")
         export = self._tool_menu(
@@ -190,6 +191,8 @@ class Menus:
             "Ctrl+R", "reconstruct", "Rebuild the image from the shown points, and edit them",
         )  # fmt: skip
         self._tool(action, "Reconstruct").setCheckable(True)
+        for spatial in self._spatial:
+            pages.currentChanged.connect(lambda page, spatial=spatial: spatial.setEnabled(page == 0))
 
     def _panels(self, view: QMenu) -> None:
         docks = self._window.docks
@@ -277,6 +280,7 @@ class Menus:
             )
         self._saved_views(view.addMenu("Saved &views"))
         _add(view, "Play through s&cale", self._window.scale_bar.play.toggle, "P")
+        self._spatial = view.actions()
         view.addSeparator()
 
 

@@ -30,7 +30,7 @@ from scalescope.viz.content.plan import read_inputs
 from scalescope.viz.content.points import file_points, mask_in
 from scalescope.viz.content.spaces import space_of
 from scalescope.viz.scene.compare import with_images
-from scalescope.viz.scene.gallery import GALLERY
+from scalescope.viz.scene.gallery import GALLERY, sample_scene
 from scalescope.viz.scene.model import Scene
 from scalescope.viz.scene.opening import scene_from, with_point_files
 from scalescope.viz.scene.session import is_session, load_session
@@ -150,7 +150,7 @@ class Opener(QObject):
         self._read(lambda: load_session(copy), restore)
 
     def open_sample(self, name: str) -> None:
-        self._read(lambda: Scene.of(sample(name)), self._replace_in_view)
+        self._read(lambda: sample_scene(name), self._replace_in_view)
 
     def open_figure(self, figure: str) -> None:
         self._read(GALLERY[figure][1], self._replace)

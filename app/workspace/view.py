@@ -34,6 +34,7 @@ class Workspace(LinkedView):
         self.commands = Commands(self, self.editor, document, computer, jobs)
         self.result: Rebuilt | None = None
         self._recipe: object = None
+        self._known = False  # whether the shown points have been worked out
         self.canvases, self.captions = [EditingCanvas() for _ in range(3)], [Line() for _ in range(3)]
         self.forms = {
             name: Form(Rebuilding, partial(document.edit_part, "rebuilding"), [name], aligned=False)
@@ -115,6 +116,7 @@ class Workspace(LinkedView):
             form.display(settings)
         self.forms["gamma"].setEnabled(settings.prior == "sobolev")
         self.editor.show(contents.get("points"))
+        self._known = "points" in contents
         # The last picture stays while its successor is computed, and the caption says so.
         result = contents.get("rebuilt", self.result if recipe.source == self._recipe else None)
         if result is not self.result:
@@ -128,7 +130,8 @@ class Workspace(LinkedView):
                 )
         texts = [
             "Original",
-            "Reconstruction: computing…" if "rebuilt" not in contents else "Reconstruction",
+            "Reconstruction"
+            + ("" if "rebuilt" in contents else ": computing…" if self.computer.busy else ": not computed"),
             "Error",
         ]
         if result and "rebuilt" in contents:
@@ -150,7 +153,7 @@ class Workspace(LinkedView):
         for action in self._needs_selection:
             action.setEnabled(editor.ready and count > 0)
         self._paste.setEnabled(editor.ready and editor.copied is not None)
-        idle = editor.points is None and not self.computer.busy
+        idle = editor.points is None and self._known
         self.hint.setText(
             _NO_POINTS
             if idle

@@ -16,6 +16,7 @@ from scalescope.core.space.scale_space import ScaleSpace
 from scalescope.core.space.settings import FAMILY_SETTINGS
 from scalescope.core.work import Progress, silent
 from scalescope.viz.content.plan import notes_on, read_inputs
+from scalescope.viz.content.shapes import Content
 from scalescope.viz.export.gltf import save_gltf
 from scalescope.viz.export.movie import save_movie
 from scalescope.viz.export.picture import picture_format, save_picture
@@ -100,6 +101,9 @@ def render(
         save_movie(path, format, scene, shot, movie, results, progress)
     else:
         save_picture(path, picture_format(path, shot, format), scene, shot, results, progress)
+    for content in results.values():
+        if type(content) is Content:
+            _LOG.warning("a layer shows nothing: %s", content.note)
 
 
 def session_spaces(path: File) -> list[ScaleSpace]:

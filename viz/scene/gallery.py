@@ -13,6 +13,13 @@ from scalescope.viz.scene.model import Filter, Scene, Space, View
 _PLAIN = ("image", "paths", "top-points")
 
 
+def sample_scene(name: str) -> Scene:
+    """A sample that has a depth map opens on its surface."""
+    scene = Scene.of(sample(name))
+    space = scene.spaces[0]
+    return scene.with_space(0, space.showing(["depth-surface"])) if space.recipe.settings.depth else scene
+
+
 def _scene(name: str, show: tuple[str, ...] = _PLAIN, paths: int = 60, **settings: float) -> Scene:
     space = Space(name, recipe_with(sample(name), settings)).showing(show)
     return Scene((space,), filter=Filter(paths=paths))
