@@ -1,12 +1,12 @@
 """The Poisson scale space, which is the scalar part of the monogenic one (Felsberg and Sommer 2001)."""
 
 from scalescope.core.arrays import Floats
-from scalescope.core.space.alpha import AlphaFamily
 from scalescope.core.space.family import Family
+from scalescope.core.space.fourier import FourierFamily
 from scalescope.core.space.frame import Frame
 from scalescope.core.space.settings import SpaceSettings
 
 
 def monogenic_family(image: Floats, settings: SpaceSettings, frame: Frame) -> Family:
     """The paper's eq. 5, with s = sigma / sqrt 2."""
-    return AlphaFamily(image, 0.5)
+    return FourierFamily(image, 0.5)

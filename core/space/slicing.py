@@ -10,11 +10,13 @@ from scalescope.core.space.family import Family
 from scalescope.core.space.frame import Frame
 from scalescope.core.work import chunks, cores
 
+_SHARED = 1 << 19  # values; for fewer, waking a second thread costs more than it saves
 _STRIP = 120  # columns; rows that are a power of two apart compete for the cache, which halves the speed
 
 
 def _summed(terms: Floats, axis: int, pixels: int) -> Floats:
-    return scipy.fft.idct(terms, n=pixels, axis=axis, norm="forward", overwrite_x=True, workers=cores())
+    workers = cores() if terms.size > _SHARED else 1
+    return scipy.fft.idct(terms, n=pixels, axis=axis, norm="forward", overwrite_x=True, workers=workers)
 
 
 def level_pixels(

@@ -86,7 +86,7 @@ def test_sigma_zero_is_the_image_as_loaded(name):
     [
         ("points gone.png -o out.csv", "gone.png: no such file"),
         ("points text.png -o out.csv", "text.png: not an image"),
-        ("points . -o out.csv", "directory"),
+        ("points . -o out.csv", "is a folder"),
         ("points coins.png -o out.xyz", "out.xyz: cannot write the format"),
         ("points coins.png -o nowhere/out.csv", "does not exist"),
         ("points coins.png -o out.csv --alpha 0", "alpha must be above 0"),
