@@ -2,10 +2,10 @@
 
 import os
 from collections import deque
-from collections.abc import Callable, Generator, Sequence
+from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import closing
-from itertools import islice
+from contextlib import closing, suppress
+from itertools import count, islice
 from typing import TypeVar
 
 T = TypeVar("T")
@@ -33,12 +33,21 @@ def cores() -> int:
     return os.cpu_count() or 1
 
 
+def _take_a_core(turns: Iterator[int]) -> None:
+    """Linux can leave new threads on one core for milliseconds, which is all that a short job lasts."""
+    if hasattr(os, "sched_setaffinity"):
+        with suppress(OSError):
+            allowed = sorted(os.sched_getaffinity(0))
+            os.sched_setaffinity(0, [allowed[next(turns) % len(allowed)]])
+            os.sched_setaffinity(0, allowed)
+
+
 def streamed(function: Callable[[T], R], items: Sequence[T], ahead: int) -> Generator[R, None, None]:
     """Map on a thread pool, in order, with at most `ahead` results waiting. Close it to end the threads."""
     if len(items) < 2 or cores() < 2:
         yield from map(function, items)
         return
-    pool = ThreadPoolExecutor(cores(), thread_name_prefix="scalescope")
+    pool = ThreadPoolExecutor(cores(), "scalescope", _take_a_core, (count(),))
     try:
         rest = iter(items)
         waiting = deque(pool.submit(function, item) for item in islice(rest, ahead))

@@ -6,10 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from scalescope.core.arrays import Floats, Mask
-from scalescope.core.compiled import helper, kernel
+from scalescope.core.compiled import helper, inlined, kernel
+from scalescope.core.lanes import WIDTH, load, store, total
 
 REACH = 5.0  # sigmas of a window
-LANES = 16  # windows are padded to a multiple of this, which is faster than a loop with a remainder
+LANES = WIDTH  # windows are padded to a multiple of this
 ORDERS = 7
 EDGE_RATIO = 10.0  # of the principal curvatures, beyond which a point is on an edge (Lowe 2004)
 _STEPS = 4
@@ -30,7 +31,7 @@ class Level(NamedTuple):
     high: float
 
 
-@helper
+@inlined
 def _window(at: float, width: float, gain: float, out: Floats) -> tuple[int, int]:
     """The first cell and the length of Gaussian derivative filters out[n], each times (gain width)^n."""
     first = math.ceil(at - REACH * width)
@@ -43,48 +44,57 @@ def _window(at: float, width: float, gain: float, out: Floats) -> tuple[int, int
     for i in range(padded):
         out[0, i] = bell if i < length else 0.0
         bell, ratio = bell * ratio, ratio * shrink
-    start, step = np.float32(gain * u), np.float32(gain * du)
-    for n in range(ORDERS - 1):  # the recurrence of the Hermite polynomials
-        lower, this, higher, fall = out[max(n - 1, 0)], out[n], out[n + 1], np.float32(n * gain * gain)
-        for i in range(padded):
-            higher[i] = (start + step * np.float32(np.int32(i))) * this[i] - fall * lower[i]
-    return first, padded
+    for i in range(padded):
+        out[1, i] = gain * (u + du * i)
+    stride = out.shape[1]
+    for i in range(0, padded, LANES):
+        place, this = load(out, stride + i), load(out, i)
+        lower = this
+        for n in range(ORDERS - 1):  # the recurrence of the Hermite polynomials
+            lower, this = this, place * this + lower * (-n * gain * gain)
+            store(out, (n + 1) * stride + i, this)
+    return first, length
 
 
-@helper
-def _filter(values: Floats, offset: np.float32, filters: Floats, out: Floats, at: int) -> None:
-    """out[n, at] is the sum of filters[n] times the values."""
-    s0 = s1 = s2 = s3 = s4 = s5 = s6 = np.float32(0)
-    for i in range(len(values)):
-        v = values[i] - offset
-        s0, s1, s2 = s0 + v * filters[0, i], s1 + v * filters[1, i], s2 + v * filters[2, i]
-        s3, s4, s5 = s3 + v * filters[3, i], s4 + v * filters[4, i], s5 + v * filters[5, i]
-        s6 += v * filters[6, i]
-    out[0, at], out[1, at], out[2, at], out[3, at] = s0, s1, s2, s3
-    out[4, at], out[5, at], out[6, at] = s4, s5, s6
+@inlined
+def _filter_down(
+    values: Floats, start: int, rows: int, offset: float, filters: Floats, out: Floats, at: int
+) -> None:
+    """out[n, at:] gets filters[n] summed down each of LANES columns, from the flat index `start`."""
+    s0 = s1 = s2 = s3 = s4 = s5 = s6 = load(values, start) * 0.0
+    for j in range(rows):
+        v = load(values, start + j * values.shape[1]) + -offset
+        s0, s1, s2 = s0 + v * filters[0, j], s1 + v * filters[1, j], s2 + v * filters[2, j]
+        s3, s4, s5 = s3 + v * filters[3, j], s4 + v * filters[4, j], s5 + v * filters[5, j]
+        s6 = s6 + v * filters[6, j]
+    for n, sums in enumerate((s0, s1, s2, s3, s4, s5, s6)):
+        store(out, n * out.shape[1] + at, sums)
 
 
 @helper
 def _jet(level: Level, x: float, y: float, sigma: float, work: Floats) -> None:
-    """work[3, dy, dx]: derivatives times sigma^(dx + dy)."""
-    rest = math.sqrt(sigma**2 - level.blur**2)
+    """work[3, dy, dx]: derivatives times sigma^(dx + dy), to the order ORDERS - 1."""
+    rest, across, lines, stride = math.sqrt(sigma**2 - level.blur**2), work[0], work[2], work.shape[2]
     column, row = (x + 0.5) / level.step_x - 0.5 + level.pad, (y + 0.5) / level.step_y - 0.5 + level.pad
-    left, columns = _window(column, rest / level.step_x, sigma / rest, work[0])
+    left, columns = _window(column, rest / level.step_x, sigma / rest, across)
     top, rows = _window(row, rest / level.step_y, sigma / rest, work[1])
-    centre = level.padded[int(row + 0.5), int(column + 0.5)]  # a cut-off filter would leak a little of it
-    for j in range(rows):
-        if work[1, 0, j] > 0:
-            _filter(level.padded[top + j, left : left + columns], centre, work[0], work[2], j)
-    for dx in range(ORDERS):
-        _filter(work[2, dx, :rows], np.float32(0), work[1], work[3], dx)
+    centre = np.float64(level.padded[int(row + 0.5), int(column + 0.5)])  # a cut-off filter would leak some
+    for i in range(0, columns, LANES):
+        _filter_down(level.padded, top * level.padded.shape[1] + left + i, rows, centre, work[1], lines, i)
+    for dy in range(ORDERS):
+        for dx in range(ORDERS - dy):
+            sums = load(lines, dy * stride) * load(across, dx * stride)
+            for i in range(LANES, columns, LANES):
+                sums = sums + load(lines, dy * stride + i) * load(across, dx * stride + i)
+            work[3, dy, dx] = total(sums)
 
 
-@helper
+@inlined
 def _laplacian(d: Floats, dx: int, dy: int) -> float:
-    return np.float64(d[dy, dx + 2]) + d[dy + 2, dx]
+    return d[dy, dx + 2] + d[dy + 2, dx]
 
 
-@helper
+@inlined
 def _twice(d: Floats, dx: int, dy: int) -> float:
     return _laplacian(d, dx + 2, dy) + _laplacian(d, dx, dy + 2)
 

@@ -85,7 +85,9 @@ def _octave(image: Floats, spectrum: Floats, sigma: float) -> _Octave:
     taps /= 2 * taps.sum(axis=2, keepdims=True) - 1
     low, high = sigma * _NEWTON[0], sigma * _NEWTON[1]
     pad = math.ceil((REACH * sigma * _HIGH + 1) / steps.min()) + LANES + 1
-    level = Level(np.pad(cells, pad, "symmetric"), pad, steps[1], steps[0], blur, low, high)
+    level = Level(
+        np.pad(np.ascontiguousarray(cells), pad, "symmetric"), pad, steps[1], steps[0], blur, low, high
+    )
     return _Octave(sigma, level, taps.astype(np.float32), radii)
 
 
@@ -100,7 +102,7 @@ def _search(octave: _Octave, band: slice, floor: float) -> Floats:
     found = found[: find_candidates(cubics, floor, found, lines)]
     found[:, :2] = (found[:, :2] + np.array([0.5, band.start + 0.5])) * (level.step_x, level.step_y) - 0.5
     found[:, 2] = octave.sigma * np.clip(_sigma(found[:, 2]), 1, 2)
-    polish(level, found, np.zeros((4, ORDERS, 2 * level.pad), np.float32))
+    polish(level, found, np.zeros((4, ORDERS, 2 * level.pad)))
     scale = found[:, 2] / octave.sigma
     finest = _NEWTON[0] if octave.sigma == 1 else 1 / _SEAM
     return found[(np.abs(found[:, 3]) > floor) & (scale >= finest) & (scale <= 2 * _SEAM)]
