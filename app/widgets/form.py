@@ -52,7 +52,7 @@ class Form(QWidget):
     def label(self, text: str, tip: str = "") -> QLabel:
         """Labels are equally wide, so that the controls of all forms line up."""
         label = made(QLabel, text, toolTip=tip)
-        label.setMinimumWidth(self.fontMetrics().horizontalAdvance("Eccentricity") * self._aligned)
+        label.setMinimumWidth(self.fontMetrics().horizontalAdvance("Field of view") * self._aligned)
         return label
 
     def display(self, values: Any) -> None:

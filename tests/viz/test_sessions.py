@@ -9,6 +9,7 @@ from pictures import pair, scene_of
 from PIL import Image
 
 from scalescope.core import InputError, find_points
+from scalescope.core.files.points_reading import read_points
 from scalescope.core.images.source import Source
 from scalescope.viz import render, session_spaces
 from scalescope.viz.scene.camera import Camera
@@ -85,3 +86,17 @@ def test_a_damaged_or_newer_session_is_refused_with_the_reason(change, reason, t
             new.writestr(name, json.dumps(index) if name == "session.json" else old.read(name))
     with pytest.raises(InputError, match=reason):
         load_session(tmp_path / "s")
+
+
+def test_version_1_with_every_method_opens_whole():
+    scene = load_session(VERSION_1.with_stem("session-v1-methods"))
+    guided, affine = scene.spaces
+    assert len({type(layer) for layer in guided.layers}) == 13 and guided.mask.name == "mask"
+    assert (guided.recipe.settings.fov, guided.recipe.region.crop, guided.recipe.options.fill) == (
+        50,
+        "1,2,36,32",
+        True,
+    )
+    assert guided.recipe.build().shape == (16, 18) and affine.recipe.settings.eccentricity == 3
+    assert (scene.rebuilding.order, scene.rebuilding.prior, scene.rebuilding.colour) == (3, "brownian", True)
+    assert "uxxyy" in read_points(guided.layers[-1].source).columns

@@ -17,7 +17,9 @@ def sample_scene(name: str) -> Scene:
     """A sample that has a depth map opens on its surface."""
     scene = Scene.of(sample(name))
     space = scene.spaces[0]
-    return scene.with_space(0, space.showing(["depth-surface"])) if space.recipe.settings.depth else scene
+    if not space.recipe.settings.depth:
+        return scene
+    return replace(scene, spaces=(space.showing(["depth-surface"]),), camera=Camera(-10, 8))
 
 
 def _scene(name: str, show: tuple[str, ...] = _PLAIN, paths: int = 60, **settings: float) -> Scene:
