@@ -10,7 +10,16 @@ from scalescope.core.arrays import Floats
 from scalescope.core.errors import InputError
 from scalescope.core.levels.expression import Derivatives, Expression, Order
 from scalescope.core.levels.quantities import QUANTITIES
-from scalescope.core.space.field import HALF_SPAN, OCTAVE, PAD, PROFILE_STEP, SPLINE, TAPS, TERMS, Field
+from scalescope.core.space.field import (
+    HALF_SPAN,
+    OCTAVE,
+    PAD,
+    SPLINE,
+    TAPS,
+    TERMS,
+    Field,
+    profile_values,
+)
 from scalescope.core.space.noise import _REACH, Noise
 from scalescope.core.space.scale_space import ScaleSpace
 from scalescope.core.work import Progress, in_parallel, part, silent
@@ -93,7 +102,7 @@ def _floor(field: Field, noise: Noise, x: Floats, y: Floats, t: float) -> Floats
         np.minimum(((at + 0.5) / noise.step).astype(int), n - 1)
         for at, n in zip((y, x), noise.flatness.shape, strict=True)
     )
-    ringing = np.interp(t, field.bottom + PROFILE_STEP * np.arange(len(noise.ringing)), noise.ringing)
+    ringing = profile_values(field, noise.ringing, np.array(t))
     return 30 * noise.rounding + ringing * (noise.flatness[np.ix_(rows, columns)] > _REACH * math.exp(t))
 
 

@@ -14,7 +14,7 @@ from scalescope.core.compiled import kernel
 from scalescope.core.paths import follower as f
 from scalescope.core.paths.crossings import onto_crossings
 from scalescope.core.paths.curve import Box
-from scalescope.core.space.field import PROFILE_STEP, Field, derivatives
+from scalescope.core.space.field import Field, derivatives, lengths_at
 
 _SUSPECT = 0.1  # firmness, relative to the curvature, below which a crossing may be near
 _FAINT = 2e3  # times the noise: where the whole Hessian is this small, a crossing may be near too
@@ -32,8 +32,7 @@ def top_point_rows(vertices: Floats) -> Integers:
 
 def _units(field: Field, points: Floats) -> Floats:
     """What counts as a distance of 1 along x, y and t at these points."""
-    profile = field.bottom + PROFILE_STEP * np.arange(len(field.lengths))
-    lengths = np.interp(points[:, 2], profile, field.lengths)
+    lengths = lengths_at(field, points[:, 2])
     return np.column_stack([lengths, lengths, np.ones_like(lengths)])
 
 

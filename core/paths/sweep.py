@@ -6,13 +6,13 @@ from contextlib import closing
 import numpy as np
 import scipy
 
-from scalescope.core.arrays import Floats, Integers, Mask
+from scalescope.core.arrays import Integers, Mask
 from scalescope.core.paths import follower as f
 from scalescope.core.paths.branching import settle_crossings, top_point_rows
 from scalescope.core.paths.curve import Box
 from scalescope.core.paths.merging import NOTHING, Found, merge_tiles
 from scalescope.core.paths.tiles import split_into_tiles, trace_tile
-from scalescope.core.space.field import PROFILE_STEP, Field
+from scalescope.core.space.field import Field, lengths_at
 from scalescope.core.space.noise import Noise
 from scalescope.core.work import Progress, cores, streamed
 
@@ -21,10 +21,6 @@ _TILES_A_RELEASE = 8
 _REACH = 12.0  # sigmas below a path in which a seed on its faint tail may still find it again
 _TOUCHING = 2.0, 0.1  # in lengths and in t: top points this near may be settled as one event
 _LEVEL = 4e-3  # in t: after so flat a step, settling may put a top point on any vertex
-
-
-def _lengths(field: Field, t: Floats) -> Floats:
-    return np.interp(t, field.bottom + PROFILE_STEP * np.arange(len(field.lengths)), field.lengths)
 
 
 def _groups(field: Field, found: Found) -> Integers:
@@ -39,7 +35,7 @@ def _groups(field: Field, found: Found) -> Integers:
     pairs = [np.empty((0, 2), int)]
     for band in np.unique(np.floor(2 * points[:, 2])) / 2:
         some = np.flatnonzero((points[:, 2] >= band) & (points[:, 2] < band + 0.5 + _TOUCHING[1]))
-        near = _TOUCHING[0] * _lengths(field, points[some, 2]).max()
+        near = _TOUCHING[0] * lengths_at(field, points[some, 2]).max()
         tree = scipy.spatial.KDTree(
             points[some] / (near, near, _TOUCHING[1]), balanced_tree=False, compact_nodes=False
         )
@@ -55,7 +51,7 @@ def _unfinished(field: Field, found: Found, y: float) -> Mask:
     if not len(found.counts):
         return np.zeros(0, bool)
     t = found.vertices[:, f.T]
-    lowest = found.vertices[:, f.Y] + _REACH * np.maximum(np.exp(t), _lengths(field, t))
+    lowest = found.vertices[:, f.Y] + _REACH * np.maximum(np.exp(t), lengths_at(field, t))
     reaching = np.maximum.reduceat(lowest, np.cumsum(found.counts) - found.counts) > y
     groups = _groups(field, found)
     return np.isin(groups, groups[reaching])

@@ -9,10 +9,10 @@ import scipy
 
 from scalescope.core.arrays import Floats, Strings
 from scalescope.core.points.model import Points, strongest_first
-from scalescope.core.points.refining import least_input, lengths_at, refine
+from scalescope.core.points.refining import least_input, refine
 from scalescope.core.points.responses import CORNER, EDGE, HESSIAN, MOMENTS, Response
 from scalescope.core.points.scanning import starts_in, tiles_of
-from scalescope.core.space.field import Field, derivatives
+from scalescope.core.space.field import Field, derivatives, lengths_at
 from scalescope.core.space.moments import moment_fields
 from scalescope.core.space.scale_space import ScaleSpace
 from scalescope.core.work import Progress, in_parallel, part

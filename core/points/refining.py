@@ -12,7 +12,14 @@ import numpy as np
 from scalescope.core.arrays import Floats, Mask
 from scalescope.core.points.responses import MOMENTS, Response
 from scalescope.core.points.taylor import ORDERS, Taylor
-from scalescope.core.space.field import OCTAVE, OVERLAP, PROFILE_STEP, Field, derivatives
+from scalescope.core.space.field import (
+    OCTAVE,
+    OVERLAP,
+    Field,
+    derivatives,
+    lengths_at,
+    profile_values,
+)
 from scalescope.core.space.noise import _REACH, ROUNDING, Noise
 from scalescope.core.space.octaves import MARGIN
 from scalescope.core.work import Progress, chunks, in_parallel, part
@@ -38,10 +45,6 @@ class Local(NamedTuple):
     rows: Floats  # its value, and the derivatives of its logarithm in the order of ORDERS
     size: Floats  # of its inputs
     leverage: Floats  # its relative change for a unit change of those
-
-
-def lengths_at(field: Field, t: Floats) -> Floats:
-    return np.interp(t, field.bottom + PROFILE_STEP * np.arange(len(field.lengths)), field.lengths)
 
 
 def least_input(response: Response, noise: Noise) -> float:
@@ -79,7 +82,7 @@ def _noise_at(field: Field, noise: Noise, points: Floats, lengths: Floats) -> Fl
         np.clip((at + 0.5) / noise.step, 0, n - 1).astype(int)
         for at, n in zip((y, x), noise.flatness.shape, strict=True)
     )
-    ringing = np.interp(t, field.bottom + PROFILE_STEP * np.arange(len(noise.ringing)), noise.ringing)
+    ringing = profile_values(field, noise.ringing, t)
     return (
         floor + (noise.flatness[rows, columns] > _REACH * sigma) * ringing * (np.pi / noise.step * sigma) ** 2
     )

@@ -231,6 +231,15 @@ def _derivatives(field: Field, points: Floats, orders: Integers, sums: Floats, o
             _add_derivatives(field, octave + above, w if above else 1 - w, points[i], orders, sums, out[:, i])
 
 
+def profile_values(field: Field, table: Floats, t: Floats) -> Floats:
+    """`profile_at`, for arrays."""
+    return np.interp(t, field.bottom + PROFILE_STEP * np.arange(len(table)), table)
+
+
+def lengths_at(field: Field, t: Floats) -> Floats:
+    return profile_values(field, field.lengths, t)
+
+
 def derivatives(field: Field, points: Floats, orders: list[tuple[int, int, int]]) -> Floats:
     """[order, point]: the derivatives (dx, dy, dt), with dt at most 2, at finite rows (x, y, t)."""
     out, sums = np.zeros((len(orders), len(points))), np.empty(TAPS * TERMS)
