@@ -14,7 +14,8 @@ from scalescope.core.errors import InputError, naming
 from scalescope.core.files.output import check_output
 from scalescope.core.files.points_reading import load_points
 from scalescope.core.files.points_writing import POINT_FORMATS, point_format, save_points
-from scalescope.core.images.reading import load_image
+from scalescope.core.images.reading import read_mask
+from scalescope.core.images.source import Source
 from scalescope.core.points.model import Points
 from scalescope.core.reconstruction import editing
 from scalescope.core.reconstruction.editing_geometry import Grid
@@ -80,7 +81,7 @@ def _outlined(grid: Grid, arguments: argparse.Namespace) -> Mask | None:
         return grid.polygon(arguments.lasso)
     if not arguments.mask:
         return None
-    mask = load_image(arguments.mask, matte="#000000")
+    mask = read_mask(Source.from_file(arguments.mask))
     width, height = grid.left + grid.width, grid.top + grid.height
     if mask.shape[0] < height or mask.shape[1] < width:
         found = f"{mask.shape[1]} × {mask.shape[0]}"

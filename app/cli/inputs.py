@@ -4,13 +4,18 @@ import argparse
 import logging
 from collections.abc import Collection
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
+
+import numpy as np
 
 from scalescope.app.cli import flags
 from scalescope.core.errors import InputError
 from scalescope.core.files.output import check_output, format_of
 from scalescope.core.images.reading import Image
 from scalescope.core.images.source import Source
+from scalescope.core.points.detectors import DETECTORS
+from scalescope.core.points.finding import types_in
+from scalescope.core.points.model import Points
 from scalescope.core.space.recipe import Recipe
 from scalescope.core.space.scale_space import ScaleSpace
 
@@ -55,3 +60,17 @@ def read_space(source: Source, arguments: argparse.Namespace) -> Input:
 
 def read_input(arguments: argparse.Namespace) -> Input:
     return read_space(Source.from_file(arguments.input), arguments)
+
+
+def add_types(parser: Any, default: str) -> None:
+    choices = f"Any of {', '.join(DETECTORS)}; or all. Default: {default}."
+    parser.add_argument("--type", action="append", metavar="TYPE,...", help=choices)
+
+
+def types_asked(arguments: argparse.Namespace, default: str = "all") -> list[str]:
+    return types_in(",".join(arguments.type or [default]))
+
+
+def of_types_asked(points: Points, arguments: argparse.Namespace) -> Points:
+    """Without --type, all points of a file, also those of no known type."""
+    return points[np.isin(points.type, types_asked(arguments))] if arguments.type else points

@@ -9,12 +9,11 @@ from scalescope.core.errors import InputError, naming
 from scalescope.core.files.points_reading import holds_points, read_points
 from scalescope.core.files.points_writing import POINT_FORMATS, point_format, save_points
 from scalescope.core.files.provenance import with_provenance
-from scalescope.core.images.reading import load_image
+from scalescope.core.images.reading import read_mask
 from scalescope.core.images.source import Source
 from scalescope.core.parameters import Parameters, parameter
 from scalescope.core.points.choice import PointChoice, PointDetails
-from scalescope.core.points.detectors import DETECTORS
-from scalescope.core.points.finding import as_mask, find_points, passing, types_in
+from scalescope.core.points.finding import as_mask, find_points, passing
 from scalescope.core.points.model import Points
 from scalescope.core.points.stability import DEFAULT_NOISE, covariance_columns, top_point_covariance
 from scalescope.core.reconstruction.colour import colour_spaces, with_colour_jets
@@ -38,12 +37,7 @@ class Stability(Parameters):
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     batch.add_arguments(parser, POINT_FORMATS)
     group = parser.add_argument_group("points")
-    group.add_argument(
-        "--type",
-        action="append",
-        metavar="TYPE,...",
-        help=f"Any of {', '.join(DETECTORS)}; or all. Default: top-point.",
-    )
+    inputs.add_types(group, "top-point")
     flags.add_parameters(group, PointChoice)
     group.add_argument("--mask", type=Path, metavar="IMAGE", help="Only points where this image is above 0.")
     for owner in (PointDetails, Stability):
@@ -62,19 +56,18 @@ def _converted(source: Source, arguments: argparse.Namespace) -> Points:
         raise InputError(f"{source.label}: --mask, --jet and stability need the image, not a point file")
     points, choice = read_points(source), flags.built(arguments, PointChoice)
     inputs.tell(source, [points.parameters["note"]] if "note" in points.parameters else [])
-    if arguments.type:
-        points = points[[type in types_in(",".join(arguments.type)) for type in points.type]]
+    points = inputs.of_types_asked(points, arguments)
     return points[passing(points, choice)][: choice.count]
 
 
 def _found(source: Source, arguments: argparse.Namespace, progress: Progress) -> Points:
-    types, judged = types_in(",".join(arguments.type or ["top-point"])), flags.built(arguments, Stability)
+    types, judged = inputs.types_asked(arguments, "top-point"), flags.built(arguments, Stability)
     if judged != Stability() and types != ["top-point"]:
         raise InputError(f"--stability and --max-spread are for the type top-point, not {', '.join(types)}")
     options, count = flags.given(arguments, PointChoice), flags.built(arguments, PointChoice).count
     recipe, image, space = inputs.read_space(source, arguments)
     if arguments.mask:
-        mask = load_image(arguments.mask, matte="#000000")
+        mask = read_mask(Source.from_file(arguments.mask))
         with naming(arguments.mask):
             options["mask"] = as_mask(space, mask)
     if judged.max_spread is not None:
@@ -117,7 +110,7 @@ def run(arguments: argparse.Namespace) -> None:
             "napari": "csv",
         }.get(format, format)
 
-    types_in(",".join(arguments.type or ["all"]))
+    inputs.types_asked(arguments)
     for owner in (PointChoice, Stability):
         flags.built(arguments, owner)
     batch.run(arguments, "Finding points", write, extension)

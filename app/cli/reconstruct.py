@@ -5,8 +5,6 @@ import re
 from dataclasses import asdict, dataclass
 from pathlib import Path
 
-import numpy as np
-
 from scalescope.app.cli import batch, flags, inputs
 from scalescope.core.arrays import Floats
 from scalescope.core.errors import InputError, naming
@@ -16,8 +14,7 @@ from scalescope.core.images.reading import Image
 from scalescope.core.images.source import Source
 from scalescope.core.images.writing import IMAGE_FORMATS, write_image
 from scalescope.core.parameters import Parameters, parameter
-from scalescope.core.points.detectors import DETECTORS
-from scalescope.core.points.finding import described, find_points, types_in
+from scalescope.core.points.finding import described, find_points
 from scalescope.core.points.model import Points
 from scalescope.core.reconstruction.colour import colour_spaces, has_colour, with_colour_jets
 from scalescope.core.reconstruction.filters import frame_of, settings_of
@@ -53,12 +50,7 @@ class Rebuilding(Parameters):
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     batch.add_arguments(parser, IMAGE_FORMATS)
     group = parser.add_argument_group("reconstruction")
-    group.add_argument(
-        "--type",
-        action="append",
-        metavar="TYPE,...",
-        help=f"Any of {', '.join(DETECTORS)}; or all. Default: {DEFAULT_TYPE}, or all in a point file.",
-    )
+    inputs.add_types(group, f"{DEFAULT_TYPE}, or all in a point file")
     for owner in (Rebuilding, Reconstructing):
         flags.add_parameters(group, owner)
     flags.add_parameters(parser.add_argument_group("choosing --count of an image's points"), Choosing)
@@ -83,8 +75,7 @@ def _stored(source: Source, arguments: argparse.Namespace, wanted: Rebuilding) -
     points = read_points(source)
     if wanted.colour and not has_colour(points):
         raise InputError(f"{source.label}: has no colour jets; give the image, or leave out --colour")
-    if arguments.type:
-        points = points[np.isin(points.type, types_in(",".join(arguments.type)))]
+    points = inputs.of_types_asked(points, arguments)
     with naming(source.label):
         require_jets(points)
         return points[: _count(source, points, wanted.count)]
@@ -93,7 +84,7 @@ def _stored(source: Source, arguments: argparse.Namespace, wanted: Rebuilding) -
 def _found(
     source: Source, arguments: argparse.Namespace, wanted: Rebuilding, progress: Progress
 ) -> tuple[Points, Image]:
-    types, choosing = types_in(",".join(arguments.type or [DEFAULT_TYPE])), flags.built(arguments, Choosing)
+    types, choosing = inputs.types_asked(arguments, DEFAULT_TYPE), flags.built(arguments, Choosing)
     recipe, image, space = inputs.read_space(source, arguments)
     with naming(source.label):
         settings_of(recipe.settings.record())  # refuses a family before the search
@@ -142,7 +133,7 @@ def run(arguments: argparse.Namespace) -> None:
     def extension() -> str:
         return format_of(arguments.output, IMAGE_FORMATS, arguments.format or "png")
 
-    types_in(",".join(arguments.type or ["all"]))
+    inputs.types_asked(arguments)
     flags.built(arguments, Rebuilding).pixels()
     for owner in (Reconstructing, Choosing):
         flags.built(arguments, owner)

@@ -12,7 +12,8 @@ from scalescope.app.work.document import Document
 from scalescope.app.work.jobs import Job, Jobs
 from scalescope.core.arrays import Floats, Mask
 from scalescope.core.errors import InputError
-from scalescope.core.images.reading import load_image
+from scalescope.core.images.reading import read_mask
+from scalescope.core.images.source import Source
 from scalescope.core.points.model import Points
 from scalescope.core.reconstruction import editing
 from scalescope.core.reconstruction.editing_geometry import Grid, Motion, centre_of
@@ -84,7 +85,7 @@ class Editor(QObject):
 
         def work(progress: Progress) -> tuple[Mask, Mask]:
             assert points is not None
-            mask, grid = load_image(paths[0], matte="#000000") > 0, Grid.of(points)
+            mask, grid = read_mask(Source.from_file(paths[0])), Grid.of(points)
             if mask.shape[0] < grid.top + grid.height or mask.shape[1] < grid.left + grid.width:
                 raise InputError(
                     f"{paths[0]}: the mask, {mask.shape[1]} × {mask.shape[0]}, does not cover the image"

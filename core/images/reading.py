@@ -6,7 +6,7 @@ from dataclasses import KW_ONLY, dataclass, replace
 
 import numpy as np
 
-from scalescope.core.arrays import Floats
+from scalescope.core.arrays import Floats, Mask
 from scalescope.core.errors import HasHoles, naming
 from scalescope.core.images.channels import mix, mixtures
 from scalescope.core.images.formats import decode
@@ -105,3 +105,8 @@ def describe_image(path: str | os.PathLike[str]) -> dict[str, object]:
     """The first page's `shape`, and the file's `pages`, `channels` and `spacing` (mm along x, y; or None)."""
     image = read_image(Source.from_file(path), keep_holes=True)
     return {"shape": image.pixels.shape} | {n: getattr(image, n) for n in ("pages", "channels", "spacing")}
+
+
+def read_mask(source: Source) -> Mask:
+    """Where an image is above 0. What is transparent is not."""
+    return read_image(source, ImageOptions(matte="#000000")).pixels > 0

@@ -9,8 +9,7 @@ import pyvista as pv
 from scalescope.core.arrays import Floats, Integers, Mask
 from scalescope.core.errors import naming
 from scalescope.core.files.points_reading import read_points
-from scalescope.core.images.options import ImageOptions
-from scalescope.core.images.reading import read_image
+from scalescope.core.images.reading import read_mask
 from scalescope.core.images.source import Source
 from scalescope.core.paths.model import Paths
 from scalescope.core.paths.tracing import Structure
@@ -75,7 +74,7 @@ def _with_covariance(space: ScaleSpace, found: PointSet, progress: Progress) -> 
 
 @quick
 def mask_in(space: ScaleSpace, source: Source) -> Mask:
-    pixels = read_image(source, ImageOptions(matte="#000000")).pixels
+    pixels = read_mask(source)
     with naming(source.label):
         return as_mask(space, pixels)
 
