@@ -1,0 +1,88 @@
+"""The kinds of layer. Each has its parameters, its name in sessions and its needs."""
+
+from scalescope.viz.scene.layers.base import (
+    LAYER_KINDS,
+    ColouredLayer,
+    ColumnsLayer,
+    Context,
+    ContrastLayer,
+    Layer,
+    MappedLayer,
+    QuantityLayer,
+    Search,
+    TableLayer,
+)
+from scalescope.viz.scene.layers.level_sets import CurvesLayer, MeetingPointsLayer, SurfaceLayer
+from scalescope.viz.scene.layers.objects import InstancesLayer, LocatingLayer, MatchesLayer, ObjectLayer
+from scalescope.viz.scene.layers.parameters import plural_name, type_name, type_parameter
+from scalescope.viz.scene.layers.pictures import (
+    DepthSurfaceLayer,
+    ImageLayer,
+    ScaleIndexLayer,
+    SliceLayer,
+    VolumeLayer,
+)
+from scalescope.viz.scene.layers.presets import (
+    EXTRA,
+    INTEREST_POINTS,
+    METHODS,
+    PRESETS,
+    STANDARD,
+    all_presets,
+    defining_layers,
+)
+from scalescope.viz.scene.layers.structure import (
+    AlphaCurvesLayer,
+    AlphaPointsLayer,
+    DotsLayer,
+    EllipsoidsLayer,
+    HierarchyLayer,
+    PathsLayer,
+    PointFileLayer,
+    PointsLayer,
+    SpotsLayer,
+)
+
+__all__ = [
+    "EXTRA",
+    "INTEREST_POINTS",
+    "LAYER_KINDS",
+    "METHODS",
+    "PRESETS",
+    "STANDARD",
+    "AlphaCurvesLayer",
+    "AlphaPointsLayer",
+    "ColouredLayer",
+    "ColumnsLayer",
+    "Context",
+    "ContrastLayer",
+    "CurvesLayer",
+    "DepthSurfaceLayer",
+    "DotsLayer",
+    "EllipsoidsLayer",
+    "HierarchyLayer",
+    "ImageLayer",
+    "InstancesLayer",
+    "Layer",
+    "LocatingLayer",
+    "MappedLayer",
+    "MatchesLayer",
+    "MeetingPointsLayer",
+    "ObjectLayer",
+    "PathsLayer",
+    "PointFileLayer",
+    "PointsLayer",
+    "QuantityLayer",
+    "ScaleIndexLayer",
+    "Search",
+    "SliceLayer",
+    "SpotsLayer",
+    "SurfaceLayer",
+    "TableLayer",
+    "VolumeLayer",
+    "all_presets",
+    "defining_layers",
+    "plural_name",
+    "type_name",
+    "type_parameter",
+]
