@@ -9,7 +9,7 @@ from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QKeySequence
 from scalescope.app.state.jobs import Job
 from scalescope.app.widgets.theme import icon
 from scalescope.app.window.advice import SizeAdvice
-from scalescope.app.window.menus import Menus
+from scalescope.app.window.menus.bars import Menus
 from scalescope.app.window.opening import local_files, remedies
 from scalescope.app.window.parts import WindowParts
 from scalescope.core.base.memory import TooLarge

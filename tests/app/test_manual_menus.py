@@ -44,3 +44,10 @@ def test_the_menu_paths_are_the_windows(app):
     }
     assert "Edit > Undo" in paths and not leads_somewhere(app.window, "File > Undo")
     assert {path: page for path, page in paths.items() if not leads_somewhere(app.window, path)} == {}
+
+
+def test_the_long_menus_lead_with_everyday_work(app):
+    menus = entries(app.window.menuBar())
+    methods, export = entries(menus["Methods"]), entries(entries(menus["File"])["Export"])
+    assert list(methods)[:2] == ["Find spots", "Locate an object"] and "Spots" in list(export)[:2]
+    assert all(len([name for name in menu if name]) <= 9 for menu in (methods, export))

@@ -21,7 +21,7 @@ def opened(app, title):
     "title",
     [
         title
-        for group in STUDIES
+        for group in STUDIES.values()
         for title in group
         if title
         not in ("Repeatability", "Matching across viewpoints", "Compare images", "Reconstructions compared")
@@ -49,7 +49,7 @@ def test_repeatability_asks_for_its_files_and_scores_a_transposed_view(start, tm
 
 
 def test_each_window_has_its_menu_entrys_name():
-    assert all(study_at(place).title == title for group in STUDIES for title, place in group.items())
+    assert all(study_at(place).title == title for group in STUDIES.values() for title, place in group.items())
 
 
 def test_matching_asks_for_own_frames_and_scores_them(start, tmp_path):

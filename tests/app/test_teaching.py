@@ -164,7 +164,7 @@ def test_tooltips_explain_and_choices_have_titles(app):
     window = app.window
     for row in window.sidebar.layers.rows:
         row.more.setChecked(True)
-    studies = [study_at(place).settings for group in STUDIES for place in group.values()]
+    studies = [study_at(place).settings for group in STUDIES.values() for place in group.values()]
     for owner in (Film, Choice, Pasting, VolumeSettings, *studies, *all_presets().values()):
         Form(owner, print).setParent(window)
     app.choose("Manual")

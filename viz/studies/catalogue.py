@@ -6,17 +6,22 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from scalescope.viz.studies.report import Study
 
-STUDIES = (
-    {"Compare images": "quality:QUALITY", "Reconstructions compared": "tables:TABLES"},
-    {"Repeatability": "repeatability:REPEATABILITY", "Polynomial basis": "basis:BASIS"},
-    {
-        "Denoising": "monogenic:DENOISING",
+EVERYDAY = ""  # the studies that stand in the Methods menu itself
+STUDIES = {
+    EVERYDAY: {"Denoising": "monogenic:DENOISING", "Compare images": "quality:QUALITY"},
+    "Local structure": {
+        "Directional derivative": "affine:DERIVATIVE",
         "Monogenic signal": "monogenic:MONOGENIC",
         "Sparse representation": "monogenic:SPARSE",
     },
-    {"Directional derivative": "affine:DERIVATIVE", "Receptive fields": "affine:FIELDS"},
-    {"Matching across viewpoints": "depth:MATCHING"},
-)
+    "Experiments": {
+        "Reconstructions compared": "tables:TABLES",
+        "Repeatability": "repeatability:REPEATABILITY",
+        "Polynomial basis": "basis:BASIS",
+        "Receptive fields": "affine:FIELDS",
+        "Matching across viewpoints": "depth:MATCHING",
+    },
+}
 PURPOSES = {
     "Compare images": "Measure how much another image differs from this one, and where",
     "Reconstructions compared": "Rebuild this image with each prior, type of point, selection or setting",
