@@ -81,6 +81,24 @@ def test_installation_is_repeated_only_after_a_change(bootstrap, tmp_path):
     assert installs(False)
 
 
+def test_only_the_window_is_compiled_for_and_only_after_a_change(bootstrap, monkeypatch):
+    def steps(*arguments):
+        bootstrap.commands.clear()
+        bootstrap.prepare(dev=False, arguments=arguments)
+        return {command[-1] for command in bootstrap.commands if "scalescope.app.preparation" in command}
+
+    assert steps("--help") == steps("points", "a.png") == steps("render", "a.png") == set()
+    with monkeypatch.context() as patch:
+        patch.setattr(system, "window_problem", lambda: "There is no display")
+        assert steps() == set()
+    with monkeypatch.context() as patch:
+        patch.setattr(bootstrap, "_succeeds", lambda *command: "tracer" not in command)
+        steps()
+    assert steps("a.png") == {"tracer", "window"} and steps() == set()
+    monkeypatch.setattr(bootstrap.preparation, "compiled_sources", lambda: "updated")
+    assert steps() == {"tracer", "window"} and steps() == set()
+
+
 def test_a_failed_installation_is_not_taken_for_done(bootstrap, monkeypatch, tmp_path):
     monkeypatch.setattr(bootstrap, "_succeeds", lambda *command: "install" not in command)
     with pytest.raises(SystemExit, match="failed"):
@@ -133,6 +151,7 @@ def test_each_command_gets_only_the_libraries_that_it_needs(bootstrap, monkeypat
 def test_a_terminal_is_asked_before_sudo(bootstrap, monkeypatch, user, terminals, typed, start):
     pretend(monkeypatch, "libxcb-cursor", user=user)
     monkeypatch.setattr(bootstrap, "install_project", lambda dev: None)
+    monkeypatch.setattr(bootstrap, "prepare_window", lambda: None)
     keyboard, screen = io.StringIO(typed), io.StringIO()
     keyboard.isatty, screen.isatty = lambda: terminals[0], lambda: terminals[1]
     monkeypatch.setattr(sys, "stdin", keyboard)

@@ -1,4 +1,4 @@
-"""Make the checkout ready to run: system libraries, a virtual environment, and the project in it."""
+"""Make the checkout ready to run: system libraries, a virtual environment, the project, compiled code."""
 
 import argparse
 import hashlib
@@ -8,10 +8,11 @@ import subprocess
 import sys
 import venv
 from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import NoReturn
 
-from app import system
+from app import preparation, system
 
 ROOT = Path(__file__).resolve().parents[1]
 VENV = ROOT / ".venv"
@@ -100,16 +101,33 @@ def install_project(dev: bool) -> None:
     stamp.write_text(_fingerprint(target))
 
 
+def prepare_window() -> None:
+    """Compile what the first window needs. If that fails, the window does it, and says what is wrong."""
+    stamp = VENV / "prepared"
+    state = repr([_fingerprint("."), preparation.compiled_sources(), os.environ.get("NUMBA_CACHE_DIR")])
+    if (stamp.exists() and stamp.read_text("utf-8") == state) or system.window_problem():
+        return
+    _say("Compiling for this computer. This takes some seconds, and is repeated only after an update.")
+    commands = [preparation.command(PYTHON, step) for step in preparation.FIRST_WINDOW]
+    with ThreadPoolExecutor() as pool:
+        if all(pool.map(lambda command: _succeeds(*command), commands)):
+            stamp.write_text(state, "utf-8")
+
+
+def _command_in(arguments: Sequence[str]) -> str | None:
+    """What `scalescope` will run: a command or "window". None if it only prints its help or its version."""
+    if {"-h", "--help", "--help-all", "--version"} & set(arguments):
+        return None
+    command = arguments[0] if arguments else ""
+    return command if command in (module.stem for module in _COMMANDS.glob("*.py")) else "window"
+
+
 def lacking_for(arguments: Sequence[str]) -> list[system.Need]:
     """The system libraries that `scalescope` needs for these arguments, and that this machine lacks."""
-    if {"-h", "--help", "--help-all", "--version"} & set(arguments):
-        return []
-    command = arguments[0] if arguments else ""
+    command = _command_in(arguments)
     if command == "render":
         return system.missing_for_rendering() if system.draws(*_output_of(arguments)) else []
-    if command in (module.stem for module in _COMMANDS.glob("*.py")):
-        return []
-    return system.missing(system.WINDOW)
+    return system.missing(system.WINDOW) if command == "window" else []
 
 
 def _output_of(arguments: Sequence[str]) -> tuple[str, str | None]:
@@ -126,6 +144,8 @@ def prepare(dev: bool, arguments: Sequence[str] = ()) -> None:
     if lacking := system.missing(system.WINDOW + _TEST_PROGRAMS) if dev else lacking_for(arguments):
         install_system_packages(lacking)
     install_project(dev)
+    if not dev and _command_in(arguments) == "window":
+        prepare_window()
 
 
 def hand_over(program: str, *arguments: str) -> NoReturn:

@@ -15,7 +15,8 @@ from PySide6.QtCore import QTimer
 from PySide6.QtGui import QOpenGLContext
 from PySide6.QtWidgets import QApplication
 
-from scalescope.app.state.compiling import compiling
+from scalescope.app.preparation import SCIPY_PARTS
+from scalescope.app.state.compiling import CompilingAhead, compiling
 from scalescope.app.widgets.files import preferences
 from scalescope.app.widgets.theme import THEMES, apply_theme
 from scalescope.app.window.main import MainWindow
@@ -26,15 +27,14 @@ from scalescope.viz.content.needs import Results
 from scalescope.viz.scene.model import Scene
 from scalescope.viz.scene.session import is_session
 
-_LIBRARIES = ("fft", "ndimage", "linalg", "sparse.csgraph", "spatial", "interpolate")  # of SciPy
 _SWITCH = 0.0005  # seconds that the GUI thread waits for the interpreter, after each call into Qt or VTK
 _UNSEEN = 1000  # milliseconds after which a window that was never drawn starts to compute all the same
 
 
 def _load_libraries(progress: Progress) -> None:
     """On one thread, since two that import parts of SciPy at once can see each other's half-made modules."""
-    for done, name in enumerate(_LIBRARIES):
-        progress(done / len(_LIBRARIES))
+    for done, name in enumerate(SCIPY_PARTS):
+        progress(done / len(SCIPY_PARTS))
         importlib.import_module(f"scipy.{name}")
 
 
@@ -106,6 +106,7 @@ def launch(scene: Scene, results: Results, files: list[Path], notes: list[str]) 
     _leave_on_signals(window)
     sys.setswitchinterval(_SWITCH)
     _Collector(window).start()
+    CompilingAhead(window, window.jobs).start()
     window.show()
     compute_once_shown(window)
     app.exec()
