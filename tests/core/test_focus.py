@@ -43,13 +43,13 @@ def test_three_surfaces_meet_in_the_top_point_at_the_focus():
 
 
 def test_a_lens_reads_as_many_cells_in_a_large_image_as_in_a_small_one(monkeypatch):
-    counts, level = [], sampling._level
+    counts, level = [], sampling._levels
 
     def counting(field, piece, across, down, *rest):
         counts[-1] += sampling.padded_grid(field, piece)[down.cells, across.cells].size
         return level(field, piece, across, down, *rest)
 
-    monkeypatch.setattr(sampling, "_level", counting)
+    monkeypatch.setattr(sampling, "_levels", counting)
     for tiles in (1, 6):
         counts.append(0)
         find_level_set(ScaleSpace(np.tile(IMAGE, (tiles, tiles))), "ux", focus=(30, 25, 2), detail=16)

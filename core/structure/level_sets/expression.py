@@ -85,7 +85,7 @@ class Expression:
         with np.errstate(all="ignore"):
             return np.asarray(self._term(derivatives, np.asarray(sigma)))
 
-    def negative_divisors(self, derivatives: Derivatives, sigma: float) -> Any:
+    def negative_divisors(self, derivatives: Derivatives, sigma: float | Floats) -> Any:
         """How many there are. Where that changes from place to place, the expression has a pole."""
         with np.errstate(all="ignore"):
             return sum(term(derivatives, np.asarray(sigma)) < 0 for term in self._divisors)

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 import scipy
 
-from scalescope.core.base.arrays import Floats
+from scalescope.core.base.arrays import Floats, Integers
 from scalescope.core.base.errors import InputError
 from scalescope.core.base.work import Progress, chunks, in_parallel, part, silent
 from scalescope.core.field.builder import padded_grid
@@ -101,7 +101,7 @@ class _Axis:
         place = (at + 0.5) * cells / pixels - 0.5
         cell = np.floor(place).astype(int)
         first = cell + PAD - 3
-        self.cells = slice(first.min(), first.max() + TAPS)
+        self.cells, self.count = slice(first.min(), first.max() + TAPS), int(np.ptp(first)) + TAPS
         layout = (first[:, None] - first.min() + np.arange(TAPS)).ravel(), TAPS * np.arange(len(at) + 1)
         powers = np.vander(place - cell, TAPS, increasing=True)
         self.matrices = {
@@ -118,17 +118,20 @@ def _axes(field: Field, piece: int, x: Floats, y: Floats, orders: set[Order]) ->
     )
 
 
-def _level(
-    field: Field, piece: int, across: _Axis, down: _Axis, t: float, orders: set[Order]
+def _levels(
+    field: Field, piece: int, across: _Axis, down: _Axis, t: Floats, orders: set[Order]
 ) -> dict[Order, Floats]:
+    """[level, row, column] of each derivative."""
     terms, result = padded_grid(field, piece)[down.cells, across.cells], {}
     for dt in {order[2] for order in orders}:
-        (basis,) = chebyshev_values(field, piece, t, dt).astype(terms.dtype)
-        level = np.einsum("yxk,k->yx", terms, basis).astype(float)
+        bases = chebyshev_values(field, piece, t, dt).astype(terms.dtype)
+        levels = np.stack([np.einsum("yxk,k->yx", terms, basis) for basis in bases], axis=1, dtype=float)
         for dy in {order[1] for order in orders if order[2] == dt}:
-            lines = (down.matrices[dy] @ level).T.copy()
+            lines = (down.matrices[dy] @ levels.reshape(len(terms), -1)).reshape(-1, len(t), terms.shape[1])
+            lines = np.ascontiguousarray(lines.T).reshape(terms.shape[1], -1)
             for dx in {order[0] for order in orders if order[1:] == (dy, dt)}:
-                result[dx, dy, dt] = (across.matrices[dx] @ lines).T
+                values = across.matrices[dx] @ lines
+                result[dx, dy, dt] = values.reshape(len(values), len(t), -1).transpose(1, 2, 0)
     return result
 
 
@@ -139,32 +142,42 @@ def sample_volumes(
     above the noise there: negative where zero crossings would be those of rounding errors, and
     where an expression is undefined or changes sign through a pole."""
     field = space.builder.field(math.exp(grid.t[0]), math.exp(grid.t[-1]), part(progress, 0, 0.3))
-    orders = {order for expression in expressions for order in expression.orders}.union(_ACTIVITY)
+    named = {order for expression in expressions for order in expression.orders}
+    orders = named.union(_ACTIVITY)
     names = {name for expression in expressions for name in expression.quantities}
     values = np.empty((len(expressions), len(grid.t), len(grid.y), len(grid.x)))
     clearance, noise = np.empty(values.shape[1:], np.float32), space.noise_floor
     divisors = np.zeros(values.shape[1:], np.int16)
 
     x, y = space.frame.to_field(grid.x, grid.y)
-    pieces = pieces_at(field, grid.t).tolist()
-    axes = {piece: _axes(field, piece, x, y, orders) for piece in set(pieces)}
+    pieces = pieces_at(field, grid.t)
+    axes = {piece: _axes(field, piece, x, y, orders) for piece in set(pieces.tolist())}
 
-    def fill(n: int) -> None:
-        t = grid.t[n]
-        d, sigma = _level(field, pieces[n], *axes[pieces[n]], t, orders), math.exp(t)
+    def fill(some: Integers) -> None:
+        """Levels of one piece."""
+        piece, t = int(pieces[some[0]]), grid.t[some, None, None]
+        d, sigma = _levels(field, piece, *axes[piece], t.ravel(), orders), np.exp(t)
         activity = sum(np.abs(d[order]) * sigma ** sum(order) for order in _ACTIVITY)
-        floor = _CLEAR * noise.rounding + ripple_at(field, noise, x, y[:, None], np.array(t))
-        clearance[n] = np.log(activity / floor + 1e-3)
-        d = {order: v * space.field_unit + (0 if any(order) else space.mean) for order, v in d.items()}
-        named = {name: QUANTITIES[name].sample(space, sigma, x, y) for name in names}
-        known: Derivatives = {**d, **named}
+        floor = _CLEAR * noise.rounding + ripple_at(field, noise, x, y[:, None], t)
+        clearance[some] = np.log(activity / floor + 1e-3)
+        known: Derivatives = {
+            **{order: d[order] * space.field_unit + (0 if any(order) else space.mean) for order in named},
+            **{
+                name: np.array([QUANTITIES[name].sample(space, s, x, y) for s in sigma.flat])
+                for name in names
+            },
+        }
         for volume, expression in zip(values, expressions, strict=True):
-            volume[n] = expression(known, sigma)
-            divisors[n] += expression.negative_divisors(known, sigma)
+            volume[some] = expression(known, sigma)
+            divisors[some] += expression.negative_divisors(known, sigma)
 
-    levels = range(len(grid.t))
-    batches = chunks(len(levels), 1 + _BATCH // clearance[0].size)
-    in_parallel(lambda some: list(map(fill, levels[some])), batches, part(progress, 0.3, 1))
+    def fill_batch(batch: slice) -> None:
+        for piece in np.unique(pieces[batch]):
+            fill(batch.start + np.flatnonzero(pieces[batch] == piece))
+
+    cells = max((across.count * down.count for across, down in axes.values()))
+    batches = chunks(len(grid.t), 1 + _BATCH // max(clearance[0].size, cells))
+    in_parallel(fill_batch, batches, part(progress, 0.3, 1))
     clearance[~np.isfinite(values).all(axis=0)] = _BURIED
     for axis in range(3 * bool(divisors.any())):
         crossed, along = (
