@@ -9,6 +9,7 @@ import statistics
 import sys
 import time
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any
 
 from PySide6.QtCore import QEvent, QEventLoop, QObject, QSettings, Qt, QTimer
@@ -76,11 +77,19 @@ class Watch(QObject):
     def finished(self) -> float:
         return self.drawn(lambda: self.paths(final=True) and not self.window.scheduler.busy)
 
+    def contents(self) -> list[Any]:
+        return [drawn.content for drawn in self.window.viewport.stage.drawn.values()]
+
+    def lines(self) -> list[Any]:
+        return [one for one in self.contents() if getattr(one, "lines", False) and len(one.points)]
+
     def paths(self, final: bool = False) -> bool:
-        contents = (drawn.content for drawn in self.window.viewport.stage.drawn.values())
-        return any(
-            getattr(one, "lines", False) and len(one.points) and one.final >= final for one in contents
-        )
+        return any(one.final >= final for one in self.lines())
+
+    def rest(self) -> None:
+        self.finished()
+        self.until(lambda: self.window.viewport.at_rest and time.time() > self.frames[-1] + 0.5)
+        self.restart()
 
     def rate(self) -> float:
         began = time.time() + 0.5
@@ -90,17 +99,44 @@ class Watch(QObject):
 
 
 def start(watch: Watch, started: float) -> Figures:
-    return {"shown": watch.frames[0] - started, "whole": watch.finished() - started, **watch.stalls}
+    times = {
+        "shown": watch.frames[0],
+        "image": watch.drawn(watch.contents),
+        "structure": watch.drawn(lambda: any(len(getattr(one, "points", ())) for one in watch.contents())),
+        "whole": watch.finished(),
+    }
+    return {name: moment - started for name, moment in times.items()} | watch.stalls
 
 
 def alpha(watch: Watch, started: float) -> Figures:
-    watch.finished()
-    watch.until(lambda: watch.window.viewport.at_rest and time.time() > watch.frames[-1] + 0.5)
-    watch.restart()
+    watch.rest()
     began = time.time()
     watch.window.document.edit_recipe(alpha=0.75)
     watch.until(lambda: not watch.paths())
     return {"first": watch.drawn(watch.paths) - began, "whole": watch.finished() - began, **watch.stalls}
+
+
+def opening(watch: Watch, started: float) -> Figures:
+    """Open the file OPENED. As soon as it shows structure, put a lens on its fine scales, and move that."""
+    from scalescope.viz.scene.lens import Lens
+
+    def lens_at(x: float, y: float) -> float:
+        began, before = time.time(), watch.lines()
+        watch.window.document.edit(lambda scene: scene.with_lens(Lens(x, y, 3, outside="dimmed")))
+        shown = watch.drawn(lambda: any("lens" in one.note and one not in before for one in watch.lines()))
+        watch.until(lambda: time.time() > shown + 0.3)
+        return shown - began
+
+    watch.rest()
+    began, before = time.time(), watch.lines()
+    watch.window.opener.open_files([Path(os.environ["OPENED"])])
+    figures = {"first": watch.drawn(lambda: any(one not in before for one in watch.lines())) - began}
+    figures["lens"] = lens_at(200, 200)
+    figures["moved"] = statistics.median(lens_at(200 + 9 * n, 200 + 7 * n) for n in range(1, 10))
+    watch.window.document.edit(lambda scene: scene.with_lens(None))
+    if os.environ.get("BRIEFLY"):
+        return figures
+    return {**figures, "whole": watch.finished() - began, **watch.stalls}
 
 
 def fly(watch: Watch, started: float) -> Figures:
@@ -163,7 +199,11 @@ def main(settings: str, started: str, name: str, *arguments: str) -> None:
         os._exit(0)
 
     def in_place_of_the_loop(*unused: object) -> None:
+        from scalescope.app.state.compiling import CompilingAhead
+
         (window,) = (one for one in QApplication.topLevelWidgets() if isinstance(one, QMainWindow))
+        for timer in window.findChildren(CompilingAhead):  # whether it has work depends on earlier runs
+            timer.stop()
         report(window, window.viewport.canvas)  # type: ignore[attr-defined]
 
     QSettings.setPath(QSettings.Format.IniFormat, QSettings.Scope.UserScope, settings)

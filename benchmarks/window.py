@@ -15,6 +15,10 @@ from typing import Any
 
 import contests
 import numpy as np
+import PIL.Image
+from skimage import data, transform
+
+from scalescope.app import preparation
 
 Row = tuple[str, str, str, str, str]
 Figures = dict[str, Any]
@@ -49,7 +53,7 @@ def _medians(runs: list[Figures]) -> Figures:
 
 
 def _shown(variables: dict[str, str]) -> Iterator[Row]:
-    rounds = [(probe(variables, "start"), probe(variables, "bare_start")) for _ in range(8)]
+    rounds = [(probe(variables, "start"), probe(variables, "bare_start")) for _ in range(6)]
     ours, bare = (_medians(list(runs)) for runs in zip(*rounds[1:], strict=True))  # the first warms up
     ratio = f"{ours['shown'] / bare['shown']:.2f} times the time"
     peer = f"bare pyvistaqt: {bare['shown']:.2f} s"
@@ -93,9 +97,27 @@ def _flying(variables: dict[str, str]) -> Iterator[Row]:
     )
 
 
-def _large(variables: dict[str, str], folder: Path) -> Iterator[Row]:
-    np.save(folder / "large.npy", np.round(255 * contests.photograph(2048)).astype(np.uint8))
-    yield _stall("Longest stall while tracing 2048 × 2048", probe(variables, "start", folder / "large.npy"))
+def _opening(variables: dict[str, str], folder: Path) -> Iterator[Row]:
+    """The small photograph is the corner of the large one, so that both lenses hold the same."""
+    turn = transform.AffineTransform(rotation=0.1, scale=1.01)
+    colours = transform.warp(data.astronaut(), turn, output_shape=(3000, 4000), order=1, mode="wrap")
+    photograph, figures = PIL.Image.fromarray(np.round(255 * colours).astype(np.uint8)), []
+    for one in (photograph, photograph.crop((0, 0, 512, 512))):
+        one.save(folder / "photograph.jpg", quality=90)
+        opened = {**variables, "OPENED": str(folder / "photograph.jpg")}
+        runs = [probe({**opened, "BRIEFLY": "1" * bool(n)}, "opening") for n in range(3)]
+        figures.append(runs[0] | _medians(runs[::-1]))
+    large, small = figures
+    for name, work, goal in (
+        ("first", "First structure after opening a JPEG of 4000 × 3000", "about 1"),
+        ("lens", "The paths in a lens that is opened just then", ""),
+        ("moved", "The paths in that lens after a move, while the whole is traced", "about 1"),
+        ("whole", "All of it traced and drawn", ""),
+    ):
+        ratio = f"{large[name] / small[name]:.2f} times the time" if name != "whole" else ""
+        yield work, f"{large[name]:.2f} s", f"512 × 512: {small[name]:.2f} s", ratio, goal
+    work, stall, _, _, goal = _stall("Longest stall meanwhile", large)
+    yield work, stall, f"512 × 512: {1000 * small['stall']:.0f} ms", "", goal
 
 
 def _lens(variables: dict[str, str], folder: Path) -> Iterator[Row]:
@@ -118,11 +140,35 @@ def _lens(variables: dict[str, str], folder: Path) -> Iterator[Row]:
     yield "The lens in the large image against the small one", "", "", ratio, "about 1"
 
 
-def _first_run(variables: dict[str, str], folder: Path) -> Iterator[Row]:
-    caches = {name: str(folder / name) for name in ("NUMBA_CACHE_DIR", "MESA_SHADER_CACHE_DIR")}
-    ours = probe({**variables, **caches}, "start")
-    times = f"shown in {ours['shown']:.1f} s, traced in {ours['whole']:.1f} s"
-    yield "The very first window, which compiles", times, "", "", ""
+def _empty_caches(folder: Path) -> dict[str, str]:
+    """Of compiled code, bytecode, shaders and fonts."""
+    names = "NUMBA_CACHE_DIR", "PYTHONPYCACHEPREFIX", "MESA_SHADER_CACHE_DIR", "MPLCONFIGDIR"
+    return {name: str(folder / name) for name in names}
+
+
+def _first_run_prepared(variables: dict[str, str], folder: Path) -> Iterator[Row]:
+    variables, began = variables | _empty_caches(folder / "prepared"), time.time()
+    commands = [preparation.command(sys.executable, step) for step in preparation.FIRST_WINDOW]
+    for process in [subprocess.Popen(command, env=os.environ | variables) for command in commands]:
+        if process.wait():
+            raise subprocess.CalledProcessError(process.returncode, process.args)
+    yield "What `run.py` compiles while it installs", f"{time.time() - began:.1f} s", "", "", ""
+    first, later = probe(variables, "start"), _medians([probe(variables, "start") for _ in range(3)])
+    yield (
+        "The very first window after that, until its sample is traced",
+        f"{first['whole']:.2f} s",
+        f"a later start: {later['whole']:.2f} s",
+        f"{first['whole'] / later['whole']:.2f} times the time",
+        "at most 1.5",
+    )
+
+
+def _first_run_unprepared(variables: dict[str, str], folder: Path) -> Iterator[Row]:
+    caches = _empty_caches(folder / "unprepared")
+    del caches["PYTHONPYCACHEPREFIX"]  # pip makes bytecode
+    ours = probe(variables | caches, "start")
+    times = "the image in {image:.1f} s, critical points in {structure:.1f} s, traced in {whole:.1f} s"
+    yield "The very first window of another installation, which compiles", times.format(**ours), "", "", ""
     yield _stall("Longest stall meanwhile", ours)
 
 
@@ -134,6 +180,7 @@ def rows() -> Iterator[Row]:
         yield from _shown(variables)
         yield from _alpha(variables, Path(folder))
         yield from _flying(variables)
-        yield from _large(variables, Path(folder))
+        yield from _opening(variables, Path(folder))
         yield from _lens(variables, Path(folder))
-        yield from _first_run(variables, Path(folder))
+        yield from _first_run_prepared(variables, Path(folder))
+        yield from _first_run_unprepared(variables, Path(folder))
