@@ -10,6 +10,7 @@ from scalescope.app.state.document import Document
 from scalescope.app.state.scheduler import Scheduler
 from scalescope.core.structure.detectors.catalogue import DETECTORS
 from scalescope.viz import content
+from scalescope.viz.content.previews import overview_of
 from scalescope.viz.content.selection import Picked
 from scalescope.viz.content.shapes import Extent, from_drawing
 from scalescope.viz.content.spaces import extent, space_of
@@ -38,7 +39,9 @@ class Aiming:
     @property
     def extent(self) -> Extent | None:
         """Of the current space, once it is known."""
-        return self._results.get(extent(space_of(self._document.space.recipe)))
+        recipe = self._document.space.recipe
+        seen = (need := overview_of(recipe)) and self._results.get(need)
+        return self._results.get(extent(space_of(recipe))) or (seen.extent if seen else None)
 
     @property
     def selected(self) -> Picked | None:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Hashable
 from functools import partial
+from itertools import zip_longest
 from typing import Any
 
 from PySide6.QtCore import QObject, QTimer, Signal
@@ -11,7 +12,9 @@ from scalescope.app.state.jobs import Job, Jobs
 from scalescope.viz.content.needs import Need, Results, with_inputs
 from scalescope.viz.scene.plan import Contents, Plan
 
-_GATHER = 60  # milliseconds; quick results come in bursts, and a frame for each would hold up the next
+# Quick results come in bursts, and a frame for each would hold up the next.
+_GATHER = 60  # milliseconds
+_MOST_GATHERED = 3  # times as long, for the last parts of a picture that is no longer being changed
 
 
 def _lane(need: Need[Any]) -> str:
@@ -45,7 +48,8 @@ class Scheduler(QObject):
         self._failed: set[Need[Any]] = set()
         self._cancelled: set[Need[Any]] = set()
         self._gather = QTimer(self, singleShot=True, interval=_GATHER)
-        self._gather.timeout.connect(self.changed)
+        self._gather.timeout.connect(self._gathered)
+        self._patience = 0
 
     @property
     def busy(self) -> bool:
@@ -64,7 +68,7 @@ class Scheduler(QObject):
     def plan(self, view: str, plan: Plan) -> None:
         if self._plans.get(view) == plan:
             return
-        self._plans[view] = plan
+        self._plans[view], self._patience = plan, 0
         slots = self._slots()
         self._latest = {
             slot: (need, value)
@@ -78,11 +82,15 @@ class Scheduler(QObject):
         for slot, options in plan.items():
             if options[0] in self.results:
                 self._latest[slot] = options[0], self.results[options[0]]
+            elif slot not in self._latest:  # a preview may be there already, from another slot
+                for need in reversed(options):
+                    if self.results.get(need) is not None:
+                        self._latest[slot] = need, self.results[need]
         return {slot: self._latest[slot][1] for slot in plan if slot in self._latest}
 
     def cancel(self) -> None:
         """Stop the slow work that is planned, until `resume` or a plan that needs other work."""
-        self._cancelled |= {need for need in self._missing() if need.slow}
+        self._cancelled |= {need for need in self._missing() if need.slow} - self._void()
         self._schedule()
         self.changed.emit()
 
@@ -101,14 +109,21 @@ class Scheduler(QObject):
     def _wanted(self) -> list[Need[Any]]:
         """Coarsest previews first, where the real thing is still far off."""
         slots = self._slots().values()
-        previews: list[Need[Any]] = []
-        for real, *coarser in slots:
-            if real not in self.results and (real.draft or not self._can_start(real)):
-                previews += reversed(coarser)
+        ladders = [
+            reversed(coarser)
+            for real, *coarser in slots
+            if real not in self.results and (real.draft or not self._can_start(real))
+        ]
+        previews = [need for rung in zip_longest(*ladders) for need in rung if need]
         return previews + [options[0] for options in slots]
 
     def _can_start(self, need: Need[Any]) -> bool:
-        return all(one in self.results for one in need.inputs)
+        return all(one in self.results for one in (*need.inputs, *need.after))
+
+    def _void(self) -> set[Need[Any]]:
+        """The previews of nothing, such as those from the overview of a small image."""
+        previews = (need for _, *coarser in self._slots().values() for need in coarser)
+        return {need for need in previews if any(self.results.get(one, one) is None for one in need.inputs)}
 
     def _missing(self) -> list[Need[Any]]:
         return with_inputs(self._wanted(), self.results.__contains__)
@@ -116,11 +131,12 @@ class Scheduler(QObject):
     def _schedule(self) -> None:
         if self._held:
             return
-        self.results.keep(self._wanted())
-        missing = self._missing()
+        self.results.keep(wanted := self._wanted())
+        missing = with_inputs(wanted, self.results.__contains__)
         self._failed.intersection_update(missing)
         self._cancelled.intersection_update(missing)
-        ready = [n for n in missing if self._can_start(n) and n not in self._failed | self._cancelled]
+        left_out = self._failed | self._cancelled | self._void()
+        ready = [need for need in missing if self._can_start(need) and need not in left_out]
         if "slow" in self._running:
             need, job = self._running["slow"]
             job.cancelled |= need not in ready
@@ -131,7 +147,16 @@ class Scheduler(QObject):
                 job = self._jobs.start(need.task.label, self.results.call(need), finish)
                 self._running[_lane(need)] = need, job
                 if not need.slow and not self.imminent:
+                    self._patience = _MOST_GATHERED - 1
                     self._gather.start()
+
+    def _gathered(self) -> None:
+        need, _ = self._running.get("quick", (None, None))
+        if self._patience and any(need in options for options in self._slots().values()):
+            self._patience -= 1
+            self._gather.start()
+        else:
+            self.changed.emit()
 
     def _finish(self, need: Need[Any], askers: list[Hashable], job: Job) -> None:
         del self._running[_lane(need)]
@@ -150,6 +175,8 @@ class Scheduler(QObject):
         """Show a preview, or the answer to where a slider was a moment ago, unless a slot has better."""
         for slot, options in self._slots().items():
             shown = _rank(self._latest[slot][0], options) if slot in self._latest else math.inf
+            if options[0].after and not self._can_start(options[0]):
+                shown = max(shown, 1)  # an earlier real thing would stay for too long
             # Another slot's answer may resemble this one's, and yet be another quantity.
             offered = _rank(need, options) if slot in askers or need in options else math.inf
             if value is not None and offered < math.inf and offered <= shown:

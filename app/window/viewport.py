@@ -7,6 +7,7 @@ from PySide6.QtWidgets import QLabel, QWidget
 from pyvistaqt import QtInteractor
 
 from scalescope.app.panels.base import SCENE
+from scalescope.app.state.compiling import compiling
 from scalescope.app.state.document import Document
 from scalescope.app.state.scheduler import Scheduler
 from scalescope.app.widgets.build import column, made
@@ -35,7 +36,7 @@ class Viewport(QWidget):
         self.keys.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
         self.setLayout(column(self.canvas))
         self.setMinimumSize(320, 240)
-        self._moving = self._closed = False
+        self._moving = self._closed = self._compiling = False
         self.pending = False  # whether the screen lags behind the stage
         self._drawn: object = None
         self._rest = QTimer(self, singleShot=True, interval=_REST)
@@ -86,7 +87,7 @@ class Viewport(QWidget):
         self._draw()
 
     def _replan(self) -> None:
-        self._scheduler.plan(SCENE, plan_for(self._document.scene))
+        self._scheduler.plan(SCENE, plan_for(self._document.scene, self._compiling))
         if not self._scheduler.imminent:
             self._draw()
 
@@ -106,8 +107,11 @@ class Viewport(QWidget):
     def _settle(self) -> None:
         if self._scheduler.busy:  # a slow frame now would only be replaced
             self._rest.start()
+            if compiling() and not self._compiling:
+                self._compiling = True
+                self._replan()
         else:
-            self._moving = False
+            self._moving = self._compiling = False
             self._render(well=True)
 
     def _render(self, well: bool) -> None:

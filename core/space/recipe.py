@@ -41,7 +41,7 @@ class Recipe:
         volume = parameters.get("scales") or holds_volume(source.data)
         return recipe_with(cls(source), {"sigma_min": SMALLEST_SIGMA, **parameters} if volume else parameters)
 
-    @property
+    @functools.cached_property
     def input(self) -> "Recipe":
         """Only what `read` depends on."""
         return Recipe(self.source, volume=self.volume, options=self.options)
@@ -74,7 +74,7 @@ class Recipe:
         with naming(self.source.label):
             if not isinstance(image, Volume):
                 pixels = self.noise.added_to(image.pixels)
-                return ScaleSpace.of(replace(image, pixels=pixels), settings, self.region)
+                return ScaleSpace.of(replace(image, pixels=pixels), settings, self.region, ours=True)
             if self.noise.noise:
                 raise InputError("noise can be added to an image, but not to a ready-made volume")
             if not isinstance(settings, AlphaSettings) or not settings.traits.exactly_alpha:

@@ -54,12 +54,9 @@ class Region(Parameters):
         """A new array, in the pixels' own precision."""
         import numpy as np  # late, since --help reads the parameters
 
-        (x, y, width, height), k = self.box(pixels.shape[-2:]), self.reduce
+        from scalescope.core.data.images.pixels import block_means
+
+        x, y, width, height = self.box(pixels.shape[-2:])
         if pixels.ndim == 3:
             return np.array([self.taken_from(plane) for plane in pixels])
-        part = pixels[y : y + height, x : x + width]
-        if k == 1:
-            return part.copy()
-        rows = part.reshape(height // k, k, width).mean(axis=1, dtype=float)
-        blocks: Floats = rows.reshape(height // k, width // k, k).mean(axis=2).astype(pixels.dtype)
-        return blocks
+        return block_means(pixels[y : y + height, x : x + width], self.reduce)

@@ -304,19 +304,30 @@ class ScaleSpace:
     # The inner interface. ScaleScope's own modules build on it; it is no part of what stays supported.
 
     @classmethod
-    def of(cls, image: Image, settings: SpaceSettings, region: Region = _WHOLE) -> ScaleSpace:
+    def of(
+        cls, image: Image, settings: SpaceSettings, region: Region = _WHOLE, ours: bool = False
+    ) -> ScaleSpace:
+        """`ours` says that nobody will change the image's pixels, so that they need no copy."""
         space = cls.__new__(cls)
         stack = image.pixels.ndim == 3  # too large to copy, and no reader changes its pixels
         space._set_up(
             replace(image, pixels=(as_voxels if stack else as_image)(image.pixels)),
             settings,
             region,
-            ours=stack,
+            ours=ours or stack,
         )
         return space
 
+    @classmethod
+    def of_samples(
+        cls, samples: Floats, frame: Frame, settings: SpaceSettings, value_range: float | None = None
+    ) -> ScaleSpace:
+        """Of what cropping and reducing to `frame` would leave. Its family must be exactly alpha."""
+        space = cls.of(Image(samples, 64), settings, ours=True)
+        space.frame, space.value_range = frame, value_range or space.value_range
+        return space
+
     def _set_up(self, image: Image, settings: SpaceSettings, region: Region, ours: bool) -> None:
-        """`ours` says that nobody else holds the image's pixels, so that they need no copy."""
         whole, aspect = image.pixels, image.aspect if settings.traits.oblong_pixels else SQUARE
         if whole.ndim == 3 and not settings.traits.exactly_alpha:
             raise NeedsImage("families and methods other than the exact alpha scale spaces")

@@ -3,24 +3,30 @@
 import pickle
 import subprocess
 import sys
+import threading
 
 import numpy as np
 import pytest
 from driver import Driver
+from patterns import photograph
 from pictures import blobs, pair, scene_of
 
-from scalescope.app.window import advice
+from scalescope.app import preparation
+from scalescope.app.panels.base import SCENE
+from scalescope.app.state import compiling
+from scalescope.app.window import advice, viewport
 from scalescope.app.window.launch import compute_once_shown
 from scalescope.app.window.main import MainWindow
 from scalescope.core import ScaleSpace
 from scalescope.core.families.alpha import AlphaSettings
-from scalescope.viz.content import spaces
+from scalescope.viz.content import spaces, structure
 from scalescope.viz.content.limits import Limits
 from scalescope.viz.content.needs import Results
 from scalescope.viz.export.picture import studio
 from scalescope.viz.export.settings import Shot
 from scalescope.viz.scene.compare import arranged, varied
-from scalescope.viz.scene.plan import contents_of
+from scalescope.viz.scene.lens import Lens
+from scalescope.viz.scene.plan import AroundSlot, contents_of
 from scalescope.viz.stage.layout import outline
 
 
@@ -107,3 +113,67 @@ def test_the_window_starts_without_the_parts_of_scipy():
     code = "import sys, scalescope.app.window.launch; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
     assert not {"scipy.fft", "scipy.linalg", "scipy.sparse", "scipy.special"} & set(loaded)
+
+
+@pytest.fixture
+def endless_tracing(monkeypatch):
+    """The whole of an image is not traced until this event is set."""
+    go, trace = threading.Event(), structure.structure_of
+
+    def waiting(space, progress, of):
+        while space.shape == (256, 256) and not go.wait(0.01):
+            progress(0)
+        return trace(space, progress, of)
+
+    monkeypatch.setattr(structure, "structure_of", waiting)
+    return go
+
+
+def test_the_lens_is_traced_first_and_follows_meanwhile(start, endless_tracing):
+    app = start(scene_of(photograph("camera", (256, 256)), ["image", "paths", "ux"], sigma_max=30))
+    app.until(lambda: app.content("Critical paths"))
+    for x in (120, 60):
+        app.window.document.edit(lambda scene, x=x: scene.with_lens(Lens(x, 80, 2, outside="dimmed")))
+        assert app.window.scheduler.contents(SCENE)[AroundSlot(0, app.layer("Critical paths"))]
+        app.until(
+            lambda x=x: (
+                (marks := app.content("Critical paths"))
+                and np.abs(marks.points[:, 0] - x).max() < 8.01
+                and app.content("Surface ux = 0")
+            )
+        )
+        early = app.content("Critical paths")
+        assert not early.final
+    endless_tracing.set()
+    app.settle()
+    assert app.content("Critical paths").final and app.content("Critical paths").shown == early.shown
+    assert app.content("Surface ux = 0").note == "in the lens"
+
+
+def test_critical_points_show_while_the_tracer_compiles(start, endless_tracing, monkeypatch):
+    monkeypatch.setattr(viewport, "compiling", lambda: True)
+    app = start(scene_of(photograph("camera", (256, 256)), sigma_max=5))  # too few scales for other previews
+    app.until(lambda: app.content("Critical paths"))
+    assert "until the tracer is compiled" in app.content("Critical paths").advice[0]
+    endless_tracing.set()
+    app.settle()
+    assert app.content("Critical paths").lines and not app.content("Critical paths").advice
+
+
+def test_an_idle_window_compiles_ahead_once(app, monkeypatch, tmp_path):
+    runs = tmp_path / "runs"
+    monkeypatch.setattr(compiling, "_IDLE", 0.02)
+    monkeypatch.setattr(compiling, "_stamp", lambda: tmp_path / "stamp")
+    for status, count in ((1, 1), (0, 2), (0, 2)):
+        code = f"open({str(runs)!r}, 'a').write('.'); raise SystemExit({status})"
+        monkeypatch.setattr(preparation, "command", lambda *_, code=code: [sys.executable, "-c", code])
+        ahead = compiling.CompilingAhead(app.window, app.window.jobs)
+        ahead.start()
+        app.until(lambda ahead=ahead: not ahead.isActive())
+        assert len(runs.read_text()) == count
+
+
+def test_compiling_ahead_ends_with_the_window():
+    with subprocess.Popen(preparation.command(sys.executable, "rest"), stdin=subprocess.PIPE) as process:
+        process.stdin.close()
+        assert process.wait(60) == 1

@@ -43,6 +43,7 @@ class Need(Generic[T]):
     task: Task[T]
     arguments: tuple[Any, ...]
     draft: "Need[T] | None" = field(default=None, compare=False)  # a quick, coarse version to show first
+    after: "tuple[Need[Any], ...]" = field(default=(), compare=False)  # long work that makes this one quick
 
     @functools.cached_property
     def _hash(self) -> int:

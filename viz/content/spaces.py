@@ -61,11 +61,14 @@ def edges_of(frame: Frame) -> tuple[float, float, float, float]:
 
 
 def extent_of(space: ScaleSpace) -> Extent:
-    frame = space.frame
+    return extent_in(space.frame, space.sigma_min, space.sigma_max)
+
+
+def extent_in(frame: Frame, sigma_min: float, sigma_max: float) -> Extent:
     return Extent(
         *edges_of(frame),
-        space.sigma_min,
-        space.sigma_max,
+        sigma_min,
+        sigma_max,
         frame.aspect,
         frame.millimetres,
         frame.slices,
@@ -87,11 +90,16 @@ def own_window(image: Image) -> Limits:
 
 def _averaged(pixels: Floats, longest: int) -> Floats:
     """Means over blocks, with at most `longest` a side."""
-    shrink = max(1, max(pixels.shape) / longest)
-    for _ in range(2 * (shrink > 1)):
-        edges = np.linspace(0, len(pixels), 1 + max(1, round(len(pixels) / shrink))).round().astype(int)
-        pixels = np.array([pixels[a:b].mean(axis=0, dtype=float) for a, b in itertools.pairwise(edges)]).T
-    return pixels.astype(float, order="C", copy=False)
+    if (shrink := max(pixels.shape) / longest) <= 1:
+        return pixels.astype(float, order="C", copy=False)
+    down, across = (
+        np.linspace(0, n, 1 + max(1, round(n / shrink))).round().astype(int) for n in pixels.shape
+    )
+    means, widths = np.empty((len(down) - 1, len(across) - 1)), np.diff(across)
+    for row, (top, bottom) in zip(means, itertools.pairwise(down), strict=True):
+        sums = np.add.reduceat(pixels[top:bottom].sum(axis=0, dtype=float), across[:-1])
+        np.divide(sums, widths * (bottom - top), out=row)
+    return means
 
 
 def _picture(

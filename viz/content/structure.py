@@ -17,7 +17,7 @@ from scalescope.viz.content.needs import Need, quick, slow
 from scalescope.viz.content.shading import Scales, coloured
 from scalescope.viz.content.shapes import Marks, from_drawing, plain_marks, to_drawing
 
-_PREVIEWS = (4, 16)  # times the finest scale; together they add a fifteenth to the work
+PREVIEWS = (4, 16)  # times the finest scale; together they add a fifteenth to the work
 
 
 @slow("Tracing critical paths")
@@ -37,7 +37,7 @@ def _coarse_structure(space: ScaleSpace, of: str, factor: int, progress: Progres
 
 
 def coarse_structures(space: Need[ScaleSpace], of: str) -> list[Need[Structure | None]]:
-    return [_coarse_structure(space, of, factor) for factor in _PREVIEWS]
+    return [_coarse_structure(space, of, factor) for factor in PREVIEWS]
 
 
 @slow("Building the hierarchy")

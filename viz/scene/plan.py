@@ -1,13 +1,13 @@
 """What must be computed to show a scene."""
 
 from collections.abc import Hashable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from scalescope.core.base.work import Progress, silent
 from scalescope.viz import content
-from scalescope.viz.content import points, selection, spaces
-from scalescope.viz.content.needs import Need, Results
+from scalescope.viz.content import points, previews, selection, spaces
+from scalescope.viz.content.needs import Need, Results, with_inputs
 from scalescope.viz.content.sought import Sought
 from scalescope.viz.scene import layers
 from scalescope.viz.scene.lens import Lens
@@ -126,12 +126,28 @@ def framed_slots(scene: Scene) -> list[Hashable]:
     return [kind(s) for s in range(len(scene.spaces))]
 
 
+def _in_lens(
+    scene: Scene, lens: Lens, slot: LayerSlot, whole: Plan, planned: list[Need[Any]]
+) -> tuple[Need[Any], ...]:
+    """While the whole is being traced, the part around the lens stands in for it."""
+    layer, space = slot.layer_in(scene), spaces.space_of(scene.spaces[slot.space].recipe)
+    need, tracing = need_of(scene, slot.space, layer), content.structure.structure(space)
+    later = previews.Later(need, space)
+    if isinstance(layer, layers.TableLayer) and len(whole[slot]) > 1:
+        return need, previews.in_lens(space, lens.aim, later, True)
+    sampled = isinstance(layer, layers.ImageLayer | layers.QuantityLayer)
+    if sampled and tracing in planned:
+        return replace(need, after=(tracing,)), previews.in_lens(space, lens.aim, later, False)
+    return (need,)
+
+
 def _through_lens(scene: Scene, lens: Lens, whole: Plan) -> Plan:
     built = [spaces.space_of(space.recipe) for space in scene.spaces]
     plan: Plan = {LensSlot(s): (content.lens.extent(space, lens.aim),) for s, space in enumerate(built)}
+    planned = with_inputs((options[0] for options in whole.values()), lambda need: False)
     for slot, options in whole.items():
         if isinstance(slot, LayerSlot):
-            plan[slot] = (need_of(scene, slot.space, slot.layer_in(scene)),)
+            plan[slot] = _in_lens(scene, lens, slot, whole, planned)
             if lens.shows_around(slot.layer_in(scene)):
                 plan[AroundSlot(slot.space, slot.layer)] = options
         elif not (isinstance(slot, HighlightSlot) and lens.close_up):
@@ -141,15 +157,28 @@ def _through_lens(scene: Scene, lens: Lens, whole: Plan) -> Plan:
     return plan
 
 
-def plan_for(scene: Scene) -> Plan:
+def _options(layer: layers.Layer, context: layers.Context, seen: Need[Any] | None) -> tuple[Need[Any], ...]:
+    """`seen` is the overview of a large image, which comes before all else."""
+    need = whole_need(layer, context)
+    coarser = [need.draft] if need.draft else layer.previews(context)
+    if seen and coarser:
+        coarser.append(previews.marks(seen, previews.Later(need, context.space)))
+    elif seen and isinstance(layer, layers.ImageLayer) and not layer.sigma:
+        coarser.append(previews.floor(seen, layer.limits))
+    return need, *coarser
+
+
+def plan_for(scene: Scene, compiling: bool = False) -> Plan:
+    """While the tracer is `compiling`, paths get a stand-in that does without it."""
     plan: Plan = {}
     for s, space in enumerate(scene.spaces):
-        context = context_of(scene, s)
-        plan[ExtentSlot(s)] = (spaces.extent(context.space),)
+        context, seen = context_of(scene, s), previews.overview_of(space.recipe)
+        plan[ExtentSlot(s)] = spaces.extent(context.space), *([previews.extent(seen)] if seen else [])
         for n, layer in enumerate(space.layers):
             if layer.visible:
-                need = whole_need(layer, context)
-                plan[LayerSlot(s, n)] = need, *([need.draft] if need.draft else layer.previews(context))
+                plan[LayerSlot(s, n)] = _options(layer, context, seen)
+                if compiling and isinstance(layer, layers.PathsLayer) and layer.of == "u":
+                    plan[LayerSlot(s, n)] += (previews.uncompiled_paths(context.space, scene.filter),)
     if scene.selection:
         for part, marks in (("outline", "line"), ("line", "line"), ("dot", "dot")):
             plan[HighlightSlot(scene.selection.space, part)] = (selection.highlight(picked_in(scene), marks),)
@@ -157,17 +186,23 @@ def plan_for(scene: Scene) -> Plan:
 
 
 def read_inputs(scene: Scene, progress: Progress = silent) -> Results:
-    """Decode the input files, which finds what is wrong with them before the scene is shown."""
+    """Decode the input files, which finds what is wrong with them before the scene is shown.
+
+    Of a large image the overview is enough, since that too goes through all of its file.
+    """
     results = Results()
     files = [one for space in scene.spaces for one in space.layers if isinstance(one, layers.PointFileLayer)]
-    results.complete([spaces.space_of(space.recipe) for space in scene.spaces], progress)
+    for recipe in (space.recipe for space in scene.spaces):
+        if not ((seen := previews.overview_of(recipe)) and results.value(seen)):
+            results.complete([spaces.space_of(recipe)], progress)
     results.complete([points.file_points(layer.source) for layer in files])
     results.complete([points.mask_in(spaces.space_of(s.recipe), s.mask) for s in scene.spaces if s.mask])
     return results
 
 
 def notes_on(scene: Scene, results: Results) -> list[str]:
-    """The defaults that were taken in reading the scene's files and building its spaces."""
+    """The defaults that were taken in reading the scene's files and building its spaces, as this does."""
+    results.complete(spaces.space_of(space.recipe) for space in scene.spaces)
     notes: dict[str, list[str]] = {}
     for recipe in (space.recipe for space in scene.spaces):
         notes.setdefault(recipe.source.label, []).extend(results.value(spaces.build_of(recipe)).notes)

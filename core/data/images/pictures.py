@@ -35,7 +35,8 @@ def _samples(image: PIL.Image.Image, data: bytes, index: int, pages: int) -> Arr
     return np.asarray(image if image.mode == mode else image.convert(mode))
 
 
-def decode(data: bytes, page: int) -> Decoded:
+def decode(data: bytes, page: int, reduce: int = 1) -> Decoded:
+    """Of a JPEG, `reduce` gives the means of whole blocks of 2, 4 or 8 pixels a side, which is quick."""
     try:
         with PIL.Image.open(io.BytesIO(data), formats=_FORMATS) as image:
             check_size(*image.size)
@@ -45,7 +46,11 @@ def decode(data: bytes, page: int) -> Decoded:
             for frame in range(1, index + 1):
                 image.seek(frame)
                 check_size(*image.size)  # a GIF's frame may enlarge it
+            columns, rows = image.width // reduce, image.height // reduce
+            if reduce > 1:
+                image.draft(None, (columns, rows))
             samples = np.atleast_3d(_samples(image, data, index, pages))
+            samples = samples[:rows, :columns] if reduce > 1 else samples
             orientation = _orientation(image)
     except PIL.Image.DecompressionBombError:
         raise InputError(f"the image has {TOO_LARGE}") from None

@@ -30,6 +30,16 @@ def as_floats(values: ArrayLike) -> Floats:
     return array.astype(np.float32 if array.dtype.itemsize <= 4 else np.float64, copy=False)
 
 
+def block_means(pixels: Floats, side: int) -> Floats:
+    """A new image, with a pixel for each whole block, in the pixels' own precision."""
+    rows, columns = pixels.shape[0] // side, pixels.shape[1] // side
+    if side == 1:
+        return pixels.copy()
+    bands = pixels[: rows * side, : columns * side].reshape(rows, side, -1).mean(axis=1, dtype=float)
+    blocks: Floats = bands.reshape(rows, columns, side).mean(axis=2).astype(pixels.dtype)
+    return blocks
+
+
 def check_shape(image: NDArray[Any]) -> None:
     if image.ndim != 2:
         coloured = image.ndim == 3 and image.shape[2] in (3, 4)
