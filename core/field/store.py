@@ -18,6 +18,7 @@ from scalescope.core.base.memory import too_large
 
 MOST_IN_MEMORY = 1e9  # bytes of a field
 _MOST_RESIDENT = 64e6  # bytes of a file that are used before its pages are given back
+_AT_ONCE = 1 << 24  # bytes that are given back in one call, during which all other threads wait
 
 
 def _temporary_file() -> tuple[IO[bytes], str]:
@@ -76,4 +77,5 @@ class Store:
         """Give a file's pages back to the system. No value is lost, and other threads may go on."""
         self._used = 0
         if self._map is not None and hasattr(mmap, "MADV_DONTNEED"):
-            self._map.madvise(mmap.MADV_DONTNEED)
+            for start in range(0, len(self._map), _AT_ONCE):
+                self._map.madvise(mmap.MADV_DONTNEED, start, _AT_ONCE)
