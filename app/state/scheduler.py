@@ -10,6 +10,7 @@ from PySide6.QtCore import QObject, QTimer, Signal
 
 from scalescope.app.state.jobs import Job, Jobs
 from scalescope.viz.content.needs import Need, Results, with_inputs
+from scalescope.viz.content.spaces import Build
 from scalescope.viz.scene.plan import Contents, Plan
 
 # Quick results come in bursts, and a frame for each would hold up the next.
@@ -128,10 +129,17 @@ class Scheduler(QObject):
     def _missing(self) -> list[Need[Any]]:
         return with_inputs(self._wanted(), self.results.__contains__)
 
+    def _keep(self, wanted: list[Need[Any]]) -> None:
+        """A large space takes a second to free, so another thread lets go of it last."""
+        built = {need: one.space for need, one in self.results.items() if isinstance(one, Build)}
+        self.results.keep(wanted)
+        if dropped := [built.pop(need) for need in list(built) if need not in self.results]:
+            self._jobs.start("", lambda progress: dropped.clear(), lambda job: None)
+
     def _schedule(self) -> None:
         if self._held:
             return
-        self.results.keep(wanted := self._wanted())
+        self._keep(wanted := self._wanted())
         missing = with_inputs(wanted, self.results.__contains__)
         self._failed.intersection_update(missing)
         self._cancelled.intersection_update(missing)
