@@ -324,7 +324,10 @@ class ScaleSpace:
     ) -> ScaleSpace:
         """Of what cropping and reducing to `frame` would leave. Its family must be exactly alpha."""
         space = cls.of(Image(samples, 64), settings, ours=True)
-        space.frame, space.value_range = frame, value_range or space.value_range
+        space.frame = frame
+        if value_range:  # that of a larger image, so that the same counts as flat in both
+            space.pixel_rounding *= space.value_range / value_range
+            space.value_range = value_range
         return space
 
     def _set_up(self, image: Image, settings: SpaceSettings, region: Region, ours: bool) -> None:
