@@ -43,7 +43,7 @@ def part_around(
 ) -> ScaleSpace | None:
     """A stand-in within these ranges. None if it would save little, or the family cannot have one."""
     frame, traits = space.frame, space.settings.traits
-    if frame.slices or not traits.exactly_alpha:
+    if frame.slices or not (traits.exactly_alpha and traits.convolution):
         return None
     block = max(1, min(int(sigma[0] / _SAMPLES_A_SIGMA / max(frame.pitch)), min(frame.shape) // _RIM))
     ends = frame.to_samples(np.array(x), np.array(y))

@@ -46,7 +46,7 @@ class Recipe:
         """Only what `read` depends on."""
         return Recipe(self.source, volume=self.volume, options=self.options)
 
-    @property
+    @functools.cached_property
     def is_volume(self) -> bool:
         return bool(self.volume.scales) or holds_volume(self.source.data)
 

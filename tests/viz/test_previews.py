@@ -97,6 +97,13 @@ def test_a_part_has_the_top_points_of_the_whole(settings, x, y, sigma):
         assert len(inside) and (KDTree(others).query(inside)[0] < near * inside[:, 2]).all()
 
 
+def test_only_levels_that_come_from_the_pixels_have_parts():
+    pixels, ranges = photograph("camera", (128, 128)), ((60, 64), (60, 64), (2, 3))
+    assert part_around(ScaleSpace(pixels), *ranges)
+    assert part_around(ScaleSpace.from_volume([pixels] * 4, [1, 2, 3, 4]), *ranges) is None
+    assert part_around(ScaleSpace(pixels, family="perona-malik"), *ranges) is None
+
+
 def test_the_lens_shows_its_paths_without_the_whole_field():
     scene = scene_of(photograph("camera", (256, 256)), ["paths", "ux"])
     scene = scene.with_lens(replace(Lens(120, 80, 2), spotlight=False))
