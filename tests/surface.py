@@ -4,6 +4,7 @@ import argparse
 import dataclasses
 import importlib
 import inspect
+import json
 import re
 from typing import get_type_hints
 
@@ -85,3 +86,7 @@ def command_surface():
             for name in action.option_strings or [positional.index(action) + 1]:
                 found[f"{command} {name}"] = flag(action)
     return found
+
+
+if __name__ == "__main__":  # at a release, into the next data/surface-vN.json
+    print(json.dumps({"python": python_surface(), "commands": command_surface()}, indent=1))

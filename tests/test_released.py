@@ -11,7 +11,11 @@ from surface import command_surface, python_surface
 from scalescope.app.cli.main import main
 
 DATA = Path(__file__).parent / "data"
-RELEASED = json.loads((DATA / "surface-v1.json").read_text())
+
+
+@pytest.fixture(params=sorted(DATA.glob("surface-v*.json")), ids=lambda file: file.stem)
+def released(request):
+    return json.loads(request.param.read_text())
 
 
 def broken_calls(old, new):
@@ -45,19 +49,19 @@ def test_the_comparison_tells_a_break_from_an_addition():
         assert list(broken_calls([a, b], new))
 
 
-def test_every_released_name_takes_what_it_took():
+def test_every_released_name_takes_what_it_took(released):
     now = python_surface()
-    assert not RELEASED["python"].keys() - now.keys()
+    assert not released["python"].keys() - now.keys()
     broken = {
         name: list(broken_calls(old, now[name] or []))
-        for name, old in RELEASED["python"].items()
+        for name, old in released["python"].items()
         if old is not None
     }
     assert not {name: faults for name, faults in broken.items() if faults}
 
 
-def test_every_released_flag_takes_what_it_took():
-    now, old = command_surface(), RELEASED["commands"]
+def test_every_released_flag_takes_what_it_took(released):
+    now, old = command_surface(), released["commands"]
     assert not old.keys() - now.keys()
     for name, was in old.items():
         assert set(was["choices"]) <= set(now[name]["choices"]), name
