@@ -6,6 +6,7 @@ import zipfile
 
 import numpy as np
 import pytest
+from damage import damaged
 from numpy.testing import assert_allclose
 
 from scalescope.core import InputError, ScaleSpace, find_points, load_points, save_points
@@ -199,3 +200,17 @@ def test_parameters_count_by_value():
     joined = read("x,y,sigma,made_source\n1,2,3,a.png\n4,5,6,b.png\n")
     assert list(joined.columns["made_source"]) == ["a.png", "b.png"]
     assert "'b.png' in line 3" in joined.parameters["note"]
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("spacing", ["", "0.2um"])
+def test_damaged_tables_give_points_or_a_message(spacing):
+    for text, _ in (*IN_PIXELS.values(), *PHYSICAL.values()):
+        for data in damaged(text.encode(), 40):
+            holds_table(data)
+            try:
+                points = read_points(Source("table", data), spacing)
+            except InputError as error:
+                assert str(error).startswith("table: ")
+            else:
+                assert np.isfinite(rows(points)).all() and (points.sigma > 0).all(), data

@@ -9,6 +9,7 @@ import struct
 import tempfile
 from pathlib import Path
 
+import damage
 import mrcfile
 import nibabel
 import numpy as np
@@ -201,3 +202,11 @@ def test_damaged_files_load_or_are_refused(format):
             image = read(bytes(data), stack=chance.random() < 0.5)
             sides = [*image.aspect, image.slice_side, *(side for side in image.size[:2] if side is not None)]
             assert np.isfinite(image.pixels).all() and np.isfinite(sides).all() and min(sides) > 0
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("format", ["FITS", "MRC", "NIfTI"])
+def test_damaged_gzip_files_load_or_are_refused(format):
+    for data in damage.damaged(gzip.compress(MAKERS[format](), mtime=0), 60):
+        with contextlib.suppress(InputError):
+            assert np.isfinite(read(data, stack=True).pixels).all()

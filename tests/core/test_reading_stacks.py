@@ -10,10 +10,12 @@ import pydicom
 import pytest
 import tifffile
 from astropy.io import fits
+from damage import damaged
 
 from scalescope.app.batch.planning import holds_inputs, items_for
 from scalescope.core import describe_image, load_image
 from scalescope.core.base.errors import HasHoles, InputError
+from scalescope.core.data.images.labels import LabelFile
 from scalescope.core.data.images.options import ImageOptions
 from scalescope.core.data.images.reading import Image, read_image, with_spacing
 from scalescope.core.data.images.source import Source
@@ -291,3 +293,39 @@ def test_missing_planes_of_ome_are_named():
     whole = tiff(ZYX, ome=True, metadata={"axes": "ZYX"}).data
     with pytest.raises(InputError, match="missing or in other files: 6, 7"):
         stack(Source("a", whole.replace(b'SizeZ="5"', b'SizeZ="7"')))
+
+
+def reads_or_refuses(source):
+    """As a page, as a stack and as labels."""
+    for read in (lambda: read_image(source), lambda: stack(source), lambda: LabelFile(source).stack(None, 3)):
+        try:
+            found = read()
+        except InputError as error:
+            assert str(error).startswith(f"{source.label}: ")
+        else:
+            if isinstance(found, Image):
+                sides = np.array([*found.aspect, found.slice_side])
+                assert np.isfinite(found.pixels).all() and np.isfinite(sides).all() and sides.min() > 0
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_folder_with_a_damaged_slice_loads_or_is_refused(tmp_path):
+    folder = write_slices(tmp_path / "scan", [0, 2, 4], ZYX[:, :3, :4], SOPInstanceUID="1.2")
+    for data in damaged((folder / "8").read_bytes(), 80):
+        (folder / "8").write_bytes(data)
+        reads_or_refuses(Source.from_file(folder))
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"imagej": True, "metadata": {"axes": "ZYX", "unit": "um", "spacing": 0.3}},
+        {"ome": True, "metadata": {"axes": "ZYX", "PhysicalSizeZ": 0.3}},
+        {"compression": "zlib", "bigtiff": True},
+    ],
+    ids=["ImageJ", "OME", "packed BigTIFF"],
+)
+def test_a_damaged_tiff_stack_loads_or_is_refused(options):
+    for data in damaged(tiff(ZYX[:3, :5, :6], photometric="minisblack", **options).data, 100):
+        reads_or_refuses(Source("stack.tif", data))

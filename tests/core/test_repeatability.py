@@ -1,10 +1,12 @@
 """Overlap and repeatability, against closed forms."""
 
+import contextlib
 import json
 
 import numpy as np
 import PIL.Image
 import pytest
+from damage import damaged
 from hypothesis import given
 from hypothesis import strategies as st
 from skimage import data
@@ -19,8 +21,14 @@ from scalescope.core import (
     repeatability,
     save_points,
 )
-from scalescope.core.applications.repeatability.homography import linearised, load_homography, mapped
+from scalescope.core.applications.repeatability.homography import (
+    linearised,
+    load_homography,
+    mapped,
+    read_homography,
+)
 from scalescope.core.applications.repeatability.overlap import overlap_error
+from scalescope.core.data.images.source import Source
 
 SHAPE = (100, 200)
 
@@ -133,3 +141,11 @@ def test_spectral_sift_on_the_oxford_sequences(shared):
             h = load_homography(folder / f"H1to{n + 1}p")
             scores.append(repeatability(found[0], found[n], h, images[0].shape, images[n].shape).score)
     assert len(scores) == 30 and np.mean(scores) >= 0.48
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("whole", [b"1 0 5\n0 1.5 -2\n1e-4 0 1\n", Source.from_array("", np.eye(3)).data])
+def test_a_damaged_homography_loads_or_is_refused(whole):
+    for file in damaged(whole, 300):
+        with contextlib.suppress(InputError):
+            assert np.isfinite(np.linalg.inv(read_homography(Source("h", file)))).all()

@@ -3,6 +3,7 @@
 import io
 import os
 import re
+import warnings
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -32,8 +33,9 @@ def as_homography(values: ArrayLike) -> Floats:
 def _parse(data: bytes) -> ArrayLike:
     if data.startswith(b"\x93NUMPY"):
         try:
-            return np.load(io.BytesIO(data))
-        except (ValueError, EOFError):
+            with warnings.catch_warnings(action="ignore"):
+                return np.load(io.BytesIO(data)).astype(float, casting="same_kind")
+        except Exception:  # NumPy parses the header as Python, which fails in many ways
             raise InputError("the NPY file is damaged, or does not hold numbers") from None
     text = decoded(data[:100_000])[0]
     if re.search(r"[\x00-\x08]", text):
