@@ -1,5 +1,6 @@
 """Random actions in the real window: `python tests/soak.py [ACTIONS] [SEED]`."""
 
+import ctypes
 import gc
 import os
 import random
@@ -12,6 +13,7 @@ import psutil
 from patterns import photograph
 from PySide6.QtCore import QEvent
 from PySide6.QtWidgets import QApplication, QFileDialog
+from skimage.io import imread
 
 from scalescope.app.panels.base import SCENE
 from scalescope.core.data.images.writing import write_picture
@@ -19,6 +21,23 @@ from scalescope.viz.content.filter import Selection
 from scalescope.viz.content.needs import Results
 from scalescope.viz.content.shapes import Marks, Picture
 from scalescope.viz.scene.plan import contents_of
+
+
+class _MallocCounts(ctypes.Structure):
+    """glibc's `struct mallinfo2`."""
+
+    _names = "arena ordblks smblks hblks hblkhd usmblks fsmblks uordblks fordblks keepcost"
+    _fields_ = [(name, ctypes.c_size_t) for name in _names.split()]
+
+
+def allocated_megabytes():
+    """What NumPy, VTK, Qt and OpenGL hold. Resident memory also counts what they have freed."""
+    QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
+    gc.collect()
+    count = ctypes.CDLL(None).mallinfo2
+    count.restype = _MallocCounts
+    counts = count()
+    return (counts.uordblks + counts.hblkhd) / 1e6
 
 
 class Soak:
@@ -122,6 +141,24 @@ class Soak:
                 assert np.array_equal(shown[slot].levels, fresh.levels), slot
         assert "unexpected" not in self.app.message
         assert not list(self.folder.glob(".*"))
+
+    def go_round(self):
+        """Through the lens, spots, locating and a stack. Gives the mean of the megabytes held on the way."""
+        opener, large, held = self.window.opener, self.folder / "large.png", []
+        if not large.exists():  # it weighs much, so that a leak shows, and is reduced so that it costs little
+            write_picture(large, np.kron(imread(self.files[0]), np.ones((12, 12), np.uint8)), "png")
+        for step in (
+            lambda: opener.open_files([large], reduce=12),
+            self.do_lens,
+            self.do_find_spots,
+            self.do_locate,
+            lambda: opener.open_sample("Helix of spots, 3D"),
+        ):
+            step()
+            self.app.pixels()
+            assert "unexpected" not in self.app.message
+            held.append(allocated_megabytes())
+        return np.mean(held)
 
     def run(self, count):
         """Returns the resident megabytes and the number of threads at each check."""

@@ -2,12 +2,17 @@
 
 import gc
 import os
+import platform
 import tracemalloc
 
 import numpy as np
+import pytest
 from patterns import noise
 from pictures import scene_of
 from soak import Soak
+
+MOST_ROUNDS = 8
+LEAK = 2.0  # megabytes a round
 
 
 def test_random_actions_leave_no_stale_result_and_no_thread(start, tmp_path):
@@ -18,6 +23,22 @@ def test_random_actions_leave_no_stale_result_and_no_thread(start, tmp_path):
     if count >= 200:  # the first third fills the caches
         _, middle, last = np.array_split(megabytes, 3)
         assert np.median(last) < 1.15 * np.median(middle)
+
+
+@pytest.mark.skipif(platform.libc_ver()[0] != "glibc", reason="needs glibc's count of allocated bytes")
+def test_memory_levels_off_over_rounds_of_the_same_work(start, tmp_path):
+    """Caches and the graphics driver grow in some rounds, but a leak grows in all."""
+    soak = Soak(start, tmp_path, seed=0)
+    soak.go_round()  # which loads code and fonts
+    held = [soak.go_round(), soak.go_round()]
+    while held[-1] - held[-2] > LEAK:
+        assert len(held) < MOST_ROUNDS, f"megabytes in each round: {np.round(held)}"
+        held.append(soak.go_round())
+
+    scheduler, planted = soak.window.scheduler, []
+    scheduler.changed.connect(lambda: planted.extend(scheduler.results.values()))
+    held += [soak.go_round(), soak.go_round()]
+    assert held[-1] - held[-2] > LEAK  # so the count does see a leak
 
 
 def test_memory_stays_level_while_scale_spaces_come_and_go(start):
