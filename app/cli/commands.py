@@ -16,7 +16,7 @@ GROUPS = {
         ),
         "render": Command(
             "write a picture, a movie, glTF or a session, without a window",
-            "photo.png --show image,surfaces,paths -o figure.png",
+            "photo.png --show image,paths,top-points --background white -o figure.png",
         ),
         "blur": Command("write an image at one scale", "photo.png --sigma 4 -o blurred.png"),
         "paths": Command("write an image's critical paths", "photo.png --count 50 -o paths.csv"),

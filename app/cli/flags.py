@@ -90,6 +90,12 @@ def add_space(parser: argparse.ArgumentParser) -> None:
                 parser.rare += [one for one in actions if one.dest.partition(".")[2] not in _EVERYDAY]
 
 
+def fold(parser: argparse.ArgumentParser, rare: str) -> None:
+    """Have --help only name these flags, which are given with spaces between them."""
+    if isinstance(parser, Parser):
+        parser.fold(rare.split())
+
+
 def given(arguments: argparse.Namespace, *owners: Owner) -> dict[str, Any]:
     """The given flags of these owners' parameters, or of all declared ones, by the parameter's name."""
     names = [_name_of(owner) for owner in owners]

@@ -6,6 +6,7 @@ from typing import NoReturn
 
 from scalescope.app.cli.commands import COMMANDS, GROUPS
 
+_SHARED = ("scale space", "reading the image", "many files")  # these groups follow a command's own
 _DESCRIPTION = "Fly through the scale space of an image. With no file, the window opens on a sample."
 
 
@@ -35,6 +36,9 @@ class Parser(argparse.ArgumentParser):
         self.add_argument("--help-all", action=_HelpAll, nargs=0, help="the same, with every flag explained")
 
     def format_help(self) -> str:
+        self._action_groups.sort(
+            key=lambda group: _SHARED.index(group.title) if group.title in _SHARED else -1
+        )
         for action in self.rare:
             action.help = argparse.SUPPRESS
         if self.rare:
@@ -42,7 +46,7 @@ class Parser(argparse.ArgumentParser):
                 " ".join(action.option_strings[0] for action in self.rare),
                 78, initial_indent="  ", subsequent_indent="  ", break_on_hyphens=False,
             )  # fmt: skip
-            self.epilog = f"for other families and files (see --help-all):\n{names}"
+            self.epilog = f"rarer flags (see --help-all):\n{names}"
         if not self._own_usage:
             files = [str(one.metavar or one.dest.upper()) for one in self._actions if not one.option_strings]
             needed = [
@@ -52,6 +56,9 @@ class Parser(argparse.ArgumentParser):
             ]
             self.usage = " ".join([self.prog, *files, *needed, "[options]"])
         return super().format_help()
+
+    def fold(self, flags: list[str]) -> None:
+        self.rare[:0] = [self._option_string_actions[flag] for flag in flags]
 
     def error(self, message: str) -> NoReturn:
         self.exit(2, f"{self.prog}: error: {message} (see '{self.prog} --help')\n")

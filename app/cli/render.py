@@ -19,6 +19,13 @@ from scalescope.viz.scene.lens import LENS_OPTIONS, Cut, Lens
 from scalescope.viz.scene.model import SHOW_NAMES, Flat, Scene, View
 from scalescope.viz.scene.planes import Planes
 
+_RARE = """
+    --mask --on-paths --at-limits --stability --max-spread --significance
+    --reach --octaves --outside --spotlight --keep --cut --cut-from --plane-x --plane-y
+    --stretch --projection --arrangement --columns --box --axes --legend --colour-bar --column-map
+    --backdrop --circles --critical-points --scale-bar --fps --alpha-from --alpha-to
+"""
+
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
@@ -60,6 +67,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     figure = "For --view 2d, SVG and PDF. An image file is its own backdrop, unless --sigma asks for a slice."
     flags.add_parameters(parser.add_argument_group("2D figure", figure), Flat)
     flags.add_parameters(parser.add_argument_group("movie"), Movie)
+    flags.fold(parser, _RARE)
 
 
 def _comparison(text: str) -> dict[str, list[Any]]:

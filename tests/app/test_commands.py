@@ -132,6 +132,14 @@ def test_help_only_names_the_flags_of_other_families(capsys):
         assert "--eccentricity" in text and ("--eccentricity X" in text) == explained
 
 
+@pytest.mark.parametrize(("command", "own"), [("points", "--type "), ("render", "--show ")])
+def test_a_commands_own_flags_come_before_the_shared_ones(command, own, capsys):
+    with pytest.raises(SystemExit, match="0"):
+        run(f"{command} --help")
+    flags = [line.strip() for line in capsys.readouterr().out.splitlines() if line.startswith("  -")]
+    assert flags[4].startswith(own)  # after those for help and the output
+
+
 def test_help_imports_nothing_heavy():
     result = subprocess.run(
         [LAUNCH[0], "-X", "importtime", *LAUNCH[1:], "--help"], capture_output=True, text=True
