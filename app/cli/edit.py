@@ -116,7 +116,12 @@ def _edited(
         region = _outlined(frame, arguments)
         selected = np.ones(len(source), bool) if region is None else covered(frame, source, region)
         if not selected.any():
-            raise InputError("no point is selected")
+            reason = (
+                f", since {_why_empty(frame.whole, arguments)}"
+                if region is not None and not region.any()
+                else ""
+            )
+            raise InputError(f"no point is selected{reason}")
     options: dict[str, Any] = {"region": region, "progress": progress}
     with naming(f"{arguments.paste} into {arguments.input}" if arguments.paste else arguments.input):
         if arguments.delete:
@@ -148,6 +153,13 @@ def _area(photograph: Photograph, arguments: argparse.Namespace) -> Area:
         return area_of(mask, photograph)
 
 
+def _why_empty(shape: tuple[int, int], arguments: argparse.Namespace) -> str:
+    if arguments.mask:
+        return f"{arguments.mask} is nowhere above 0"
+    flag = "--box" if arguments.box else "--lasso"
+    return f"the {flag} holds none of the image, whose x is 0 to {shape[1] - 1} and y 0 to {shape[0] - 1}"
+
+
 def _edit_image(source: Source, transform: Transform, arguments: argparse.Namespace) -> None:
     # Late, since a point file needs no compiled code.
     from scalescope.core.applications.editing.images import edit_area
@@ -159,6 +171,9 @@ def _edit_image(source: Source, transform: Transform, arguments: argparse.Namesp
         other = Source.from_file(arguments.paste)
         paste = read_photograph(other, page if other == source else None)
     area = _area(paste or work.photograph, arguments)
+    if area.empty:
+        reason = _why_empty((paste or work.photograph).shape, arguments)
+        raise InputError(f"{arguments.paste or source.label}: no pixel is selected, since {reason}")
     with naming(source.label), progress_bar("Editing") as progress:
         edit_area(
             work, area, progress, transform=None if arguments.delete or arguments.fill_from else transform,

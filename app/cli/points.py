@@ -20,8 +20,8 @@ from scalescope.core.base.errors import InputError, naming
 from scalescope.core.base.notes import about, tell
 from scalescope.core.base.output import check_output
 from scalescope.core.base.work import Progress
-from scalescope.core.data.images.labels import read_labels, read_stack_labels
-from scalescope.core.data.images.reading import read_image, read_mask
+from scalescope.core.data.images.labels import LabelFile
+from scalescope.core.data.images.reading import read_mask
 from scalescope.core.data.images.source import Source
 from scalescope.core.data.points import Points, image_shape
 from scalescope.core.files.long_table import LongTable
@@ -63,6 +63,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--describe", action="store_true", help="Add affine shapes, orientations and descriptors."
     )
     flags.add_space(parser)
+    flags.fold(parser, "--at-limits --stability --max-spread --persistence --colour --describe")
 
 
 class _Page(NamedTuple):
@@ -75,21 +76,20 @@ class _Regions:
     """The label image of one input, if there is one."""
 
     def __init__(self, source: Source, arguments: argparse.Namespace) -> None:
-        self._file: Source | None = None
+        self._file: LabelFile | None = None
         self._read: dict[object, Integers] = {}  # only the latest
         if "regions" in arguments:
-            self._file = Source.from_file(labels.labels_for(Path(source.label), arguments.regions))
-            self._pages = read_image(self._file).pages
+            self._file = LabelFile(Source.from_file(labels.labels_for(Path(source.label), arguments.regions)))
 
     def of_page(self, page: int | None, shape: tuple[int, int] | None, slices: int = 0) -> Integers | None:
         if self._file is None:
             return None
-        by_page = self._pages > 1 and not slices  # a stack's labels serve all its time points
+        by_page = self._file.pages > 1 and not slices  # a stack's labels serve all its time points
         if by_page and page is None:
-            tell(f"the regions are those of page 1 of {self._pages} of {self._file.label}")
+            tell(f"the regions are those of page 1 of {self._file.pages} of {self._file.source.label}")
         key = page if by_page else None, shape
         if key not in self._read:
-            read = read_stack_labels(self._file, shape, slices) if slices else read_labels(self._file, *key)
+            read = self._file.stack(shape, slices) if slices else self._file.page(*key)
             self._read = {key: read}
         return self._read[key]
 
@@ -122,7 +122,10 @@ def _search(space: ScaleSpace, recipe: Recipe, arguments: argparse.Namespace, **
 
 
 def _found(source: Source, arguments: argparse.Namespace, progress: Progress) -> Iterator[_Page]:
-    recipe, _, space = inputs.read_space(source, arguments)
+    recipe, image, space = inputs.read_space(source, arguments)
+    in_stacks = all(DETECTORS[type].in_stacks for type in inputs.types_asked(arguments, "top-point"))
+    if in_stacks and image.slices and not (recipe.options.stack or recipe.options.page):
+        inputs.tell(source, [f"is a stack of {image.slices} slices, which --stack searches as one 3D image"])
     colour = recipe.read_colour() if arguments.colour else None
     if arguments.colour and colour is None:
         inputs.tell(source, ["has no colour, so the jets are grey"])
@@ -145,8 +148,9 @@ def _series(source: Source, arguments: argparse.Namespace, progress: Progress) -
         yield _Page(in_frame(points, frame), regions, frame)
 
 
-def _summarising(pages: Iterable[_Page], summary: LongTable) -> Iterator[Points]:
+def _summarising(pages: Iterable[_Page], summary: LongTable, counts: list[int]) -> Iterator[Points]:
     for points, regions, frame in pages:
+        counts.append(len(points))
         rows = summarise_points(points, regions)
         summary.add(rows if frame is None else {"frame": np.full(len(rows["count"]), frame), **rows})
         yield points
@@ -186,7 +190,8 @@ def write(source: Source, output: Path, arguments: argparse.Namespace, progress:
     else:
         pages = (_series if series else _found)(source, arguments, progress)
     with LongTable() as summary, about_series(source.label) if series else contextlib.nullcontext():
-        frames = _summarising(pages, summary)
+        counts: list[int] = []
+        frames = _summarising(pages, summary, counts)
         if series and format == "csv":
             _stream(frames, output, arguments)
         else:
@@ -196,6 +201,8 @@ def write(source: Source, output: Path, arguments: argparse.Namespace, progress:
                 save_points(replace(points, parameters={}), tables.part_of(output, "points"))
         if summary_path:
             summary.write(summary_path)
+    if not batch.is_batch(arguments) and sys.stderr.isatty():  # a person waits for it; a script gets silence
+        print(f"Points written to {output}: {sum(counts):,}", file=sys.stderr)
 
 
 def _join_tables(arguments: argparse.Namespace, items: Sequence[Item], done: Sequence[Item]) -> None:

@@ -96,7 +96,9 @@ class SectionView(LinkedView):
         canvas.contours = [*contents.get("contours", []), *contents.get("outlines", [])]
         canvas.circles, canvas.measured = [], None
         if picture:
-            canvas.circles = circles_on(picture, scene, self.document.current, self.scheduler.contents(SCENE))
+            canvas.circles = circles_on(
+                picture, scene, self.document.current, self.scheduler.contents(SCENE), contents
+            )
             canvas.measured = picture.extent if scene.flat.scale_bar else None
         canvas.update()
         self.caption.setText(self._caption(picture) if picture else "")

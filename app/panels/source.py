@@ -25,6 +25,15 @@ def _facts(recipe: Recipe, image: Image, build: Build | None) -> list[str]:
     return facts + [f"reduced by {recipe.region.reduce}"] * (recipe.region.reduce > 1)
 
 
+def _spacing_hint(recipe: Recipe, image: Image | None) -> str:
+    """The file's own size of a pixel or a voxel, or else an example."""
+    stack = recipe.options.stack
+    if image is None or not image.spacing or recipe.options.spacing:
+        return "such as 0.1, 0.1, 0.3 µm" if stack else "such as 0.2 µm"
+    depth = [image.size.z] if stack and image.size.z else []
+    return size_text(*image.spacing, *depth)
+
+
 class SourcePanel(Panel):
     stack_asked = Signal(bool)
 
@@ -55,8 +64,7 @@ class SourcePanel(Panel):
         self.title.setToolTip(tooltip(recipe.source.label))
         self.form.display(recipe.options)
         self.form.controls["page"].display(recipe.options.page or 1)
-        own = image.spacing if image and not recipe.options.spacing else None
-        self.form.controls["spacing"].field.setPlaceholderText(size_text(*own) if own else "such as 0.2 µm")
+        self.form.controls["spacing"].field.setPlaceholderText(_spacing_hint(recipe, image))
         if image is None:
             if recipe.options.page:  # the file may lack it, and then it must be possible to choose another
                 self.form.offer("page", True)

@@ -33,6 +33,7 @@ _TITLES = {"significance": "Significance, in deviations of the noise", "sigma": 
 _CORRECTING = (
     "In the 2D view, click a circle to strike it out, a cross to take that back, or elsewhere to add."
 )
+_IN_3D = "This count is of one slice. In 3D each spot of the stack is found once, at its depth."
 _REGIONS = "Choose a label image, in which each cell has a number, to count the spots of each."
 
 
@@ -55,6 +56,7 @@ class SpotsPanel(Panel):
 
     in_use = Signal(bool)
     export_asked = Signal()
+    stack_asked = Signal()
     regions_chosen = Signal(Path)
 
     def __init__(self, document: Document, scheduler: Scheduler) -> None:
@@ -66,7 +68,10 @@ class SpotsPanel(Panel):
         self.count.setFont(font)
         self.form = Form(SpotLimits, self._edit, ["polarity"])
         self.page = Form(ImageOptions, document.edit_recipe, ["page"])
-        for part in (self.count, self.page, self.form):
+        self.in_3d = made(QPushButton, "Count the whole stack in 3D", toolTip=tooltip(_IN_3D))
+        self.in_3d.clicked.connect(self.stack_asked)
+        self.in_3d.hide()
+        for part in (self.count, self.page, self.in_3d, self.form):
             self.column.addWidget(part)
         declared = specs(SpotLimits)
         self.limits = {
@@ -149,6 +154,7 @@ class SpotsPanel(Panel):
         if image := self.scheduler.results.get(image_of(recipe)):
             self.page.controls["page"].set_span(1, max(2, image.pages))
             self.page.setVisible(image.pages > 1)
+            self.in_3d.setVisible(image.slices > 0 and not recipe.options.stack)
 
     def _show_spots(self, layer: SpotsLayer) -> None:
         spots = self.spots

@@ -24,26 +24,30 @@ class Banner(QFrame):
         self._row = row(self.label, close, margins=(12, 5, 6, 5), grow=self.label)
         self.setLayout(self._row)
 
-    def say(self, text: str, offers: Mapping[str, Callable[[], None]] | None = None) -> None:
+    def say(self, text: str, offers: Mapping[str, Callable[[], object]] | None = None) -> None:
         """Show a message, with a button for each offer."""
         self.label.setText(sentence(text))
         while self.buttons:
             self._row.removeWidget(self.buttons[-1])
             self.buttons.pop().deleteLater()
-        for name, action in (offers or {}).items():
+        self._offer(offers or {})
+        self.show()
+
+    def _offer(self, offers: Mapping[str, Callable[[], object]]) -> None:
+        for name, action in offers.items():
             button = QPushButton(name)
             button.clicked.connect(self.hide)
             button.clicked.connect(lambda checked=False, action=action: action())
             self._row.insertWidget(self._row.count() - 1, button)
             self.buttons.append(button)
-        self.show()
 
-    def add(self, text: str) -> None:
+    def add(self, text: str, offers: Mapping[str, Callable[[], object]] | None = None) -> None:
         """Show a message under the present one, whose offers stay."""
         if self.isHidden():
-            self.say(text)
+            self.say(text, offers)
         else:
             self.label.setText(f"{self.label.text()}\n{sentence(text)}")
+            self._offer(offers or {})
 
     def outdate(self) -> None:
         """The user has moved on, so a message goes, unless it offers something."""

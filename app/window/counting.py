@@ -24,6 +24,7 @@ class Counting:
         panel.point_with(canvas)
         panel.correct.clicked.connect(lambda on: self.start() if on else None)
         panel.export_asked.connect(window.exporter.spots)
+        panel.stack_asked.connect(partial(window.stacks.switch, True))
         panel.regions_chosen.connect(self._use_regions)
 
     def start(self) -> None:

@@ -1,6 +1,7 @@
 """Write files from the open scene, in the background."""
 
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -25,7 +26,7 @@ from scalescope.viz.export.gltf import save_gltf
 from scalescope.viz.export.instances import INSTANCE_FILES, save_instances
 from scalescope.viz.export.movie import save_movie
 from scalescope.viz.export.picture import picture_format, save_picture
-from scalescope.viz.export.settings import MOVIE_FORMATS, VECTOR_FORMATS, Film, Movie, Shot
+from scalescope.viz.export.settings import MOVIE_FORMATS, VECTOR_FORMATS, Film, Movie, Screenshot, Shot
 from scalescope.viz.export.spots import SPOT_FILES, save_spots
 from scalescope.viz.scene.layers import CurvesLayer, PointFileLayer, plural_name
 from scalescope.viz.scene.model import Scene
@@ -74,18 +75,20 @@ class Exporter(QObject):
     def __init__(self, window: QWidget, document: Document, scheduler: Scheduler, jobs: Jobs) -> None:
         super().__init__(window)
         self._window, self._document, self._scheduler, self._jobs = window, document, scheduler, jobs
-        self._shot: Shot | None = None
+        self._shot: Screenshot | None = None
         self._figure = Shot(2400, 1800)
         self._points = PointExport(filtered=True)
         self._film = Film(width=1280, height=720)
 
     def screenshot(self, size: tuple[int, int]) -> None:
         """`size` is the viewport's. The first offer is twice that, which keeps the framing."""
-        shot = self._shot or Shot(2 * size[0], 2 * size[1])
+        shot = self._shot or Screenshot(2 * size[0], 2 * size[1])
         ParameterDialog(self._window, "Screenshot", shot, "Save…", self._screenshot).open()
 
-    def _screenshot(self, shot: Shot) -> None:
+    def _screenshot(self, shot: Screenshot) -> None:
         def write(path: Path, choice: int, scene: Scene, results: Results, progress: Progress) -> None:
+            if shot.for_paper:
+                scene = replace(scene, view=replace(scene.view, background="#ffffff"))
             format, shown = picture_format(path, shot), _shown(scene, results, part(progress, 0, 0.2))
             in_process(save_picture, (path, format, scene, shot, shown), part(progress, 0.2, 1))
 

@@ -76,7 +76,7 @@ class Stacks(QObject):
         return self._document.origin, [space.recipe.source for space in self._document.scene.spaces]
 
     def _offer(self) -> None:
-        """Once for a file, and not over another offer."""
+        """Once for a file."""
         scene, banner = self._document.scene, self._banner
         if self._subject == self._offered or (images := self._images()) is None:
             return
@@ -84,9 +84,7 @@ class Stacks(QObject):
         if scene.stack or not all(image.slices for image in images):
             return
         text = f"This file is a stack of {images[0].slices} slices, of which you see one."
-        if banner.isHidden() or not banner.buttons:
-            earlier = "" if banner.isHidden() else banner.label.text() + "\n"
-            banner.say(earlier + text, {"Open in 3D": partial(self.switch, True)})  # type: ignore[dict-item]
+        banner.add(text, {"Open in 3D": partial(self.switch, True)})
 
     def _follow_selection(self) -> None:
         """The planes, and with them the 2D view, go to the point that is selected."""

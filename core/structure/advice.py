@@ -21,6 +21,8 @@ def nothing_passes(points: Points, choice: PointChoice, masked: bool = False) ->
     if choice.kinds and not set(choice.kinds) & set(kinds):
         found = f"their kinds are {', '.join(kinds)}" if kinds else "they have no kinds"
         return f"none of the {len(points):,} points is of the --kind {choice.kind}; {found}"
+    if len(points) == 1:
+        return f"the only point is not kept; loosen {' or '.join(flags)}"
     return f"none of the {len(points):,} points is kept; loosen {' or '.join(flags)}"
 
 

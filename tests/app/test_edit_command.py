@@ -53,7 +53,7 @@ def test_the_edited_file_reopens_as_the_edited_image(line, expected):
         (BOX, "give one edit"),
         (f"{BOX} --delete --scale 2", "give one edit"),
         ("--delete", "select with one of"),
-        ("--box 200 0 5 5 --delete", "in.csv: no point is selected"),
+        ("--box 200 0 5 5 --delete", "in.csv: no point is selected, since the --box holds none of the image"),
         ("--lasso 1 2 3 --delete", "three corners"),
         ("--mask small.npy --delete", "small.npy: the mask has 4 × 4 pixels, but the image 64 × 48"),
         ("--scale 0", "scale must be at least"),
@@ -64,3 +64,8 @@ def test_the_edited_file_reopens_as_the_edited_image(line, expected):
 def test_mistakes(line, message, capsys):
     assert run(f"edit in.csv -o out.csv {line}") == 1
     assert message in capsys.readouterr().err
+
+
+def test_a_box_beside_an_image_is_told_where_the_image_is(capsys):
+    assert run("edit image.npy -o out.npy --box 200 0 5 5 --delete") == 1
+    assert "the --box holds none of the image, whose x is 0 to 63 and y 0 to 47" in capsys.readouterr().err

@@ -101,3 +101,15 @@ def test_the_lens_keeps_ahead_of_the_camera(app):
         np.array(app.canvas.size().toTuple()) / 2,
     )
     assert (corners.min(axis=0) < middle).all() and (middle < corners.max(axis=0)).all()
+
+
+def test_the_2d_view_keeps_its_circles_in_a_close_up(app):
+    app.window.document.edit_part("flat", backdrop="image")
+    app.choose("2D view")
+    app.until(lambda: app.window.section.canvas.circles)
+    app.settle()
+    whole = app.window.section.canvas.circles[0].places
+    app.window.document.edit(lambda scene: scene.with_lens(Lens(20, 20, 2)))
+    app.settle()
+    assert len(app.content("Top points").points) != len(whole)
+    assert np.array_equal(app.window.section.canvas.circles[0].places, whole)

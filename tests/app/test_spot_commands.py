@@ -1,6 +1,7 @@
 """From images to tables of spots: regions, series, batches, and files for ImageJ."""
 
 import csv
+import sys
 
 import numpy as np
 import PIL.Image
@@ -19,7 +20,8 @@ from scalescope.core import (
     save_points,
     summarise_points,
 )
-from scalescope.core.data.images.labels import read_labels
+from scalescope.core.data.images import labels as label_images
+from scalescope.core.data.images.labels import LabelFile
 from scalescope.core.data.images.source import Source
 
 
@@ -76,9 +78,9 @@ def test_labels_are_the_numbers_behind_a_palette(here):
     tifffile.imwrite("inverted.tif", labels, photometric="miniswhite")
     tifffile.imwrite("wide.tif", labels.astype(np.int32))
     for name in ("palette.png", "palette.tif", "inverted.tif", "wide.tif"):
-        assert (read_labels(Source.from_file(name)) == labels).all(), name
+        assert (LabelFile(Source.from_file(name)).page() == labels).all(), name
     with pytest.raises(InputError, match="in colour"):
-        read_labels(Source.from_file("colour.png"))
+        LabelFile(Source.from_file("colour.png")).page()
 
 
 def test_unusable_labels_are_refused_before_anything_is_written(here, capsys):
@@ -144,3 +146,25 @@ def test_spot_files_keep_their_columns(here, format):
     for name, values in points.items():
         wanted = pytest.approx(values, abs=1e-6, rel=1e-6) if values.dtype.kind == "f" else values.tolist()
         assert again[name].tolist() == wanted, name
+
+
+def test_a_person_is_told_of_the_stack_and_of_the_count(here, capsys, monkeypatch):
+    tifffile.imwrite("z.tif", np.array([spotted()] * 5), imagej=True, metadata={"axes": "ZYX"})
+    assert spots("z.tif", "-o", "z.csv") == 0
+    message = capsys.readouterr().err
+    assert "a stack of 5 slices, which --stack" in message and "written" not in message
+    monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
+    assert spots("z.tif", "-o", "z.csv", "--page", 2) == 0
+    message = capsys.readouterr().err
+    assert "--stack" not in message and f"written to z.csv: {len(SPOTS)}" in message
+
+
+def test_each_page_of_labels_is_decoded_once(here, monkeypatch):
+    stack = np.array([cells(third) for third in range(1, 6)])
+    tifffile.imwrite("labels.tif", stack)
+    pages, read = [], label_images.read_image
+    monkeypatch.setattr(
+        label_images, "read_image", lambda *given: pages.append(given[1].page) or read(*given)
+    )
+    assert (LabelFile(Source.from_file("labels.tif")).stack((64, 96), 5) == stack).all()
+    assert pages == [None, 2, 3, 4, 5]

@@ -1,6 +1,7 @@
 """A stack in the window."""
 
 import numpy as np
+import pandas
 import pydicom
 import pytest
 import tifffile
@@ -8,6 +9,7 @@ from PySide6.QtCore import QPoint
 
 from scalescope.core.space.samples import sample
 from scalescope.viz.content.spaces import image_of
+from scalescope.viz.export.spots import SPOT_FILES
 from scalescope.viz.scene.layers import all_presets
 from scalescope.viz.scene.model import Scene
 
@@ -95,3 +97,31 @@ def test_from_the_offer_of_3d_to_a_spot_and_back_to_its_slice(app, voxels, tmp_p
     image = window.scheduler.results[image_of(window.document.space.recipe)]
     assert image.pixels * 65535 == pytest.approx(voxels[8], abs=0.01)
     assert window.document.space.layers[-1].id == "corner" and not app.message
+
+
+def test_a_biologist_counts_a_stack_by_cell_for_napari(app, voxels, tmp_path):
+    window, panel = app.window, app.window.sidebar.spots
+    metadata = {"axes": "ZYX", "spacing": 0.2, "unit": "um"}
+    tifffile.imwrite(tmp_path / "cell.tif", voxels, imagej=True, resolution=(10, 10), metadata=metadata)
+    tifffile.imwrite(tmp_path / "labels.tif", (np.indices(voxels.shape)[0] // 6 + 1).astype(np.uint8))
+    window.document.edit_recipe(alpha=0.9)  # unsaved work, whose message must not hide the offer
+    app.drop(tmp_path / "cell.tif")
+    app.until(lambda: "stack of 12 slices" in app.message)
+    assert [button.text() for button in window.banner.buttons] == ["Bring it back", "Open in 3D"]
+
+    app.choose("Find spots")
+    app.until(panel.in_3d.isVisible)
+    app.click(panel.in_3d)
+    app.until(lambda: panel.count.text() == "2 spots")
+    assert app.scene.stack and not panel.in_3d.isVisible()
+    assert (
+        window.sidebar.space.source.form.controls["spacing"].field.placeholderText() == "0.1 × 0.1 × 0.2 µm"
+    )
+
+    app.click(panel.regions)
+    app.give_file(tmp_path / "labels.tif")
+    app.click(panel.export)
+    app.give_file(tmp_path / "napari.csv", list(SPOT_FILES).index("napari points"))
+    table = pandas.read_csv(tmp_path / "napari.csv").sort_values("axis-0")
+    assert table[["axis-2", "axis-1", "axis-0"]].to_numpy() == pytest.approx(np.array(SPOTS), abs=0.2)
+    assert table["region"].tolist() == [1, 2]  # of each spot's own slice

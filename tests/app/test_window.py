@@ -223,3 +223,13 @@ def test_export_paths_and_surfaces(app, tmp_path):
     app.choose("Surfaces…")
     app.give_file(tmp_path / "uy.ply", choice=1)
     assert pv.read(tmp_path / "uy.ply").n_cells == app.content("Surface uy = 0").mesh.n_cells > 0
+
+
+def test_a_screenshot_for_paper_is_white_and_leaves_the_scene_dark(app, tmp_path):
+    scene = app.scene
+    app.choose("Screenshot…")
+    app.dialog().edit(width=300, height=200, for_paper=True)
+    app.dialog().accept()
+    app.give_file(tmp_path / "paper.png")
+    with Image.open(tmp_path / "paper.png") as shot:
+        assert shot.getpixel((0, 199)) == (255, 255, 255) and app.scene == scene

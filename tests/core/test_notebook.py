@@ -173,6 +173,7 @@ def test_an_image_with_a_pixel_size_behaves_as_an_array(tmp_path):
         (lambda p: trace_paths(p), "not an object of the type Points"),
         (lambda p: ScaleSpace(SPACE), "image must be an array, not an object of the type ScaleSpace"),
         (lambda p: ScaleSpace([[1, 2], [3]]), "rows of equal length"),
+        (lambda p: find_points(np.ones((5, 8, 8))), r"ScaleSpace\(voxels, stack=True\)"),
         (lambda p: ScaleSpace(IMAGE, crop=5), "crop must be a list or text"),
         (lambda p: SPACE.slice("2"), "sigma must be a number, not '2'"),
         (lambda p: SPACE.derivative("a", 1, 2), "x must be an array"),

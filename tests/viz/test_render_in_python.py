@@ -4,6 +4,7 @@ import numpy as np
 import PIL.Image
 import pytest
 from patterns import noise
+from pictures import spotted
 
 from scalescope.core import InputError, ScaleSpace, find_points, load_image, trace_paths
 from scalescope.core.structure.paths import tracing
@@ -65,3 +66,17 @@ def test_several_inputs_keep_their_order_and_pixel_sizes(tmp_path):
 def test_a_wrong_argument_is_told_what_was_expected(call, message):
     with pytest.raises(InputError, match=message):
         call()
+
+
+def test_a_background_may_be_named():
+    assert (render(IMAGE, size=SIZE, show="image", background="White")[0, 0] == 255).all()
+
+
+def test_notes_are_of_the_picture_that_is_drawn(caplog):
+    voxels = ScaleSpace(noise((6, 12, 12)), stack=True)
+    render(voxels, size=SIZE, show="slice", plane_z=3)
+    render(spotted(), size=(300, 240), show="spots", view="2d")
+    assert "not shown" not in caplog.text and "on the floor" not in caplog.text
+    render(voxels, size=SIZE, show="volume", plane_z=3)
+    render(spotted(), size=SIZE, show="spots")
+    assert "--plane-z moves a plane that is not shown" in caplog.text and "on the floor" in caplog.text

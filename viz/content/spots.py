@@ -10,7 +10,7 @@ import scipy
 
 from scalescope.core.base.arrays import Floats, Integers, Mask
 from scalescope.core.base.work import Progress
-from scalescope.core.data.images.labels import read_labels
+from scalescope.core.data.images.labels import LabelFile
 from scalescope.core.data.images.options import ImageOptions
 from scalescope.core.data.images.source import Source
 from scalescope.core.data.outlines import BLOB_RADIUS
@@ -25,6 +25,7 @@ from scalescope.viz.content.section import Contour
 from scalescope.viz.content.shapes import Histogram, Marks
 from scalescope.viz.content.spot_choice import ADDED, STRUCK, Correction, SpotLimits
 
+IN_3D = "in 3D"  # starts the advice that does not hold for the 2D view
 EVERY_SPOT = Filter(points=None, on_paths=False)  # the scene's filter must not change a count
 _BINS = 48
 _SAME_PLACE = 0.5  # of a spot's sigma, or of a pixel
@@ -65,7 +66,10 @@ def page_of(options: ImageOptions) -> tuple[int, str]:
 
 @slow("Reading the regions")
 def regions_in(space: ScaleSpace, source: Source, page: int | None, progress: Progress) -> Regions:
-    labels = read_labels(source, page, space.frame.whole)
+    if space.frame.slices:  # whose 2D view draws no outlines
+        labels = LabelFile(source).stack(space.frame.whole, space.frame.slices)
+        return Regions(labels, np.unique(labels[labels != 0]), [])
+    labels = LabelFile(source).page(page, space.frame.whole)
     names, numbers = np.unique(labels, return_inverse=True)
     outlines: list[Any] = []
     for n, (rows, columns) in enumerate(scipy.ndimage.find_objects(numbers.reshape(labels.shape) + 1)):
@@ -173,7 +177,7 @@ def spot_marks(space: ScaleSpace, spots: SpotSet, threshold: float | None, colou
     advice = marks.advice if marks.shown else spots.notes
     floor = -np.inf if space.frame.slices else np.log(space.sigma_min)
     if sunk := np.count_nonzero(marks.points[:, 2] < floor):
-        advice += (f"in 3D, {sunk:,} spots that are finer than --sigma-min stand on the floor",)
+        advice += (f"{IN_3D}, {sunk:,} spots that are finer than --sigma-min stand on the floor",)
     places = np.c_[marks.points[:, :2], np.maximum(marks.points[:, 2], floor)]
     return replace(marks, points=places, advice=advice, kinds_passing={}, note=f"{marks.shown:,}")
 

@@ -120,7 +120,7 @@ def _draw_space(
     for colour, lines, name, width in (*flat.get("contours", []), *flat.get("outlines", [])):
         axes.add_collection(LineCollection(lines, colors=colour, linewidths=0.8 * width), autolim=False)
         legend[name] = drawing.legend_mark(colour, "line")
-    for circles in circles_on(picture, scene, index, contents):
+    for circles in circles_on(picture, scene, index, contents, flat):
         rows = np.flatnonzero(circles.opacity > 0)[::-1]  # the strongest on top
         colours = np.c_[circles.colours / 255, circles.opacity][rows]
         drawing.draw_marks(axes, circles.places[rows], circles.outlines.of(rows), colours, dot=1.5)

@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
+from PIL import ImageColor
 
 from scalescope.core.base.arguments import check_kind, checked, described, spell_out
 from scalescope.core.base.arrays import Integers
@@ -30,6 +31,7 @@ from scalescope.viz.content.lens import best_azimuth
 from scalescope.viz.content.needs import Results
 from scalescope.viz.content.shapes import Content
 from scalescope.viz.content.spaces import space_of
+from scalescope.viz.content.spots import IN_3D
 from scalescope.viz.export.colours import Colours, recoloured
 from scalescope.viz.export.figure import figure_of, save_figure
 from scalescope.viz.export.gltf import save_gltf
@@ -46,6 +48,7 @@ from scalescope.viz.export.settings import (
 )
 from scalescope.viz.scene.camera import VIEWS, Camera
 from scalescope.viz.scene.compare import arranged, varied
+from scalescope.viz.scene.layers import SliceLayer
 from scalescope.viz.scene.lens import CLOSE_ELEVATION, LENS_OPTIONS, Cut, Lens
 from scalescope.viz.scene.model import Filter, Flat, Scene, View
 from scalescope.viz.scene.opening import scene_from
@@ -149,6 +152,8 @@ def _scene(inputs: list[Path] | list[Recipe], options: dict[str, Any]) -> Scene:
         raise InputError(f"view must be one of {', '.join(VIEWS)}, {FLAT_VIEW}, not {view!r}")
     if (planes := _taken(options, specs(Planes))) and not scene.stack:
         raise InputError(f"{min(planes).replace('_', '-')} is a place in a stack, so it needs --stack")
+    if str(options.get("background")).lower() in ImageColor.colormap:  # a name, such as white
+        options["background"] = "#{:02x}{:02x}{:02x}".format(*ImageColor.getrgb(options["background"]))
     camera = VIEWS.get(view, scene.camera)
     if any(options.get(name) is not None for name in ("projection", "azimuth", "elevation")):
         camera = replace(camera, head_on=False)
@@ -161,6 +166,14 @@ def _scene(inputs: list[Path] | list[Recipe], options: dict[str, Any]) -> Scene:
         camera=replace(camera, **_taken(options, ("azimuth", "elevation"))),
         **_taken(options, specs(scene)),
     )
+
+
+def _tell_of_unseen_planes(scene: Scene, chosen: set[str]) -> None:
+    idle = chosen & set(specs(Planes)) - ({"plane_z"} if scene.cut.keep != "all" else set())
+    layers = (layer for space in scene.spaces for layer in space.layers)
+    if idle and not any(isinstance(layer, SliceLayer) and layer.visible for layer in layers):
+        flag = min(idle).replace("_", "-")
+        tell(f"--{flag} moves a plane that is not shown; add slice to --show, or give --view 2d")
 
 
 def _shot(size: Any, options: dict[str, Any]) -> Shot:
@@ -260,6 +273,8 @@ def render(
                 tell("the session holds only what cropping and reducing have left of the image")
     if "focus" in chosen:
         scene = _facing_lens(scene, results, chosen)
+    if not flat and format != EXTENSION:
+        _tell_of_unseen_planes(scene, chosen)
     for note in notes_on(scene, results):
         _LOG.warning(note)
     if scene.view.physical and not all(
@@ -277,7 +292,7 @@ def render(
         if type(content) is Content:
             _LOG.warning("a layer shows nothing: %s", content.note)
     advice = (note for content in results.values() if isinstance(content, Content) for note in content.advice)
-    tell(*dict.fromkeys(advice))
+    tell(*dict.fromkeys(note for note in advice if not (flat and note.startswith(IN_3D))))
     return picture
 
 

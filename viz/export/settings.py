@@ -48,6 +48,15 @@ class Shot(Parameters):
 
 
 @dataclass(frozen=True)
+class Screenshot(Shot):
+    """As the window asks for it."""
+
+    for_paper: bool = parameter(
+        False, "switch", "White, for paper", "Dark labels on white, whatever the scene's own background."
+    )
+
+
+@dataclass(frozen=True)
 class Movie(Parameters):
     motion: str = parameter(
         "orbit", "choice", "Motion",

@@ -23,9 +23,10 @@ SPOT_FILES = {
     "Summary with a row for each region, CSV": "csv",
     "ImageJ ROIs": "zip",
     "Label image": "tif",
-    "Spots, JSON": "json",
+    "Spots and their limits, JSON": "json",
+    "napari points": "csv",
 }
-_WITH_STRUCK, _SUMMARY = 1, 2
+_WITH_STRUCK, _SUMMARY, _NAPARI = 1, 2, 6
 
 
 def _record(spots: SpotSet) -> dict[str, object]:
@@ -61,9 +62,9 @@ def save_spots(export: Export, choice: int) -> None:
         return
     points, format = (
         table(counted + struck if choice == _WITH_STRUCK else counted),
-        output_format(export.path),
+        output_format(export.path, "napari" if choice == _NAPARI else None),
     )
-    if struck and format == "csv":  # which has no other place for parameters
+    if struck and format in ("csv", "napari"):  # which has no other place for parameters
         count = np.full(len(points), len(struck))
         points = replace(points, columns={**points.columns, "made_struck_out": count})
     save_points(points, export.path, format=format)

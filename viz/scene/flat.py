@@ -36,6 +36,10 @@ class Circles(NamedTuple):
     opacity: Floats  # 0 for those that are too far from the slice
 
 
+def _whole(layer: int) -> str:
+    return f"all points of layer {layer}"
+
+
 def _layers(scene: Scene, index: int, contents: Contents) -> Iterator[tuple[Any, Any]]:
     for n, layer in enumerate(scene.spaces[index].layers):
         yield layer, contents.get(AroundSlot(index, n)) or contents.get(LayerSlot(index, n))
@@ -76,6 +80,10 @@ def flat_needs(
         needs["outlines"] = scalescope.viz.content.locating.flat_outlines(
             context.search.found, located.colour
         )
+    if scene.flat.circles and scene.lens and scene.lens.close_up:  # the scene has only what is in the lens
+        for n, one in enumerate(scene.spaces[index].layers):
+            if isinstance(one, DotsLayer) and one.visible:
+                needs[_whole(n)] = one.need(context)
     if isinstance(layer, ImageLayer):
         needs["picture"] = spaces.floor(space, 0.0, layer.limits, context.window, SHARP_SIDE)
         if scene.flat.circles and (counted := scene.spaces[index].spots):
@@ -92,10 +100,13 @@ def flat_needs(
     return needs
 
 
-def circles_on(picture: Picture, scene: Scene, index: int, contents: Contents) -> list[Circles]:
-    """On the image, all points that the scene shows; on a slice, those near its scale."""
+def circles_on(
+    picture: Picture, scene: Scene, index: int, contents: Contents, flat: dict[str, Any]
+) -> list[Circles]:
+    """On the image, the points of all scales; on a slice, those near its own. `flat` has the `flat_needs`."""
     found, (across, down) = [], picture.extent.aspect
-    for layer, marks in _layers(scene, index, contents):
+    for n, (layer, in_scene) in enumerate(_layers(scene, index, contents)):
+        marks = flat.get(_whole(n), in_scene)
         if not (
             scene.flat.circles
             and isinstance(layer, DotsLayer)

@@ -38,6 +38,7 @@ T = TypeVar("T")
 _ALIASES = {
     "surfaces": ("ux", "uy"),
     "top-point": ("top-points",),
+    "spots": ("spot",),
     "scale-space-saddle": ("saddles",),
     "behind": (),
 }

@@ -13,6 +13,7 @@ from scalescope.core.data.images.options import ImageOptions
 from scalescope.core.data.images.reading import Pixels, read_image
 from scalescope.core.data.images.source import Source
 
+_ON_BLACK = ImageOptions(matte="#000000")
 _ROUNDING = 1e-4  # what dividing by a type's maximum, and multiplying again, may leave
 
 
@@ -57,29 +58,32 @@ def _numbers_behind_colours(data: bytes, page: int) -> Integers | None:
     return None
 
 
-def read_labels(source: Source, page: int | None = None, shape: tuple[int, int] | None = None) -> Integers:
-    """The stored values. A file of one page serves every page of the image."""
-    options = ImageOptions(matte="#000000")
-    image = read_image(source, options)
-    if image.pages > 1:
-        options = replace(options, page=page or 1)
-        image = read_image(source, options)
-    with naming(source.label):
-        stored = _numbers_behind_colours(source.data, options.page or 1)
-        if stored is not None:
-            return as_labels(stored, shape)
-        if "red" in image.channels:
-            red, green, blue = (
-                read_image(source, replace(options, channel=name)).pixels for name in ("red", "green", "blue")
-            )
-            if (red != green).any() or (red != blue).any():
-                raise InputError("the label image is in colour; save it with one number for each region")
-        return as_labels(image.pixels * image.full_scale, shape)
+class LabelFile:
+    """Gives the stored values. A file of one page serves every page of the image, and every slice."""
 
+    def __init__(self, source: Source) -> None:
+        self.source = source
+        self._first = read_image(source, _ON_BLACK)
+        self.pages = self._first.pages
 
-def read_stack_labels(source: Source, shape: tuple[int, int] | None, slices: int) -> Integers:
-    """A page for each slice, or one page for all."""
-    pages = read_image(source, ImageOptions(matte="#000000")).pages
-    planes = [read_labels(source, page + 1, shape) for page in range(pages)]
-    with naming(source.label):
-        return as_labels(np.array(planes), shape, slices) if pages > 1 else planes[0]
+    def page(self, page: int | None = None, shape: tuple[int, int] | None = None) -> Integers:
+        source = self.source
+        options = replace(_ON_BLACK, page=page or 1) if self.pages > 1 else _ON_BLACK
+        image = read_image(source, options) if (options.page or 1) > 1 else self._first
+        with naming(source.label):
+            stored = _numbers_behind_colours(source.data, options.page or 1)
+            if stored is not None:
+                return as_labels(stored, shape)
+            if "red" in image.channels:
+                red, green, blue = (
+                    read_image(source, replace(options, channel=name)).pixels
+                    for name in ("red", "green", "blue")
+                )
+                if (red != green).any() or (red != blue).any():
+                    raise InputError("the label image is in colour; save it with one number for each region")
+            return as_labels(image.pixels * image.full_scale, shape)
+
+    def stack(self, shape: tuple[int, int] | None, slices: int) -> Integers:
+        planes = [self.page(page + 1, shape) for page in range(self.pages)]
+        with naming(self.source.label):
+            return as_labels(np.array(planes), shape, slices) if self.pages > 1 else planes[0]

@@ -42,8 +42,11 @@ def block_means(pixels: Floats, side: int) -> Floats:
 
 def check_shape(image: NDArray[Any]) -> None:
     if image.ndim != 2:
-        coloured = image.ndim == 3 and image.shape[2] in (3, 4)
-        advice = "; take one channel, such as image[..., 0], or make it grey" if coloured else ""
+        advice = ""
+        if image.ndim == 3 and image.shape[2] in (3, 4):
+            advice = "; take one channel, such as image[..., 0], or make it grey"
+        elif image.ndim == 3:
+            advice = "; take one slice, or search a stack as ScaleSpace(voxels, stack=True)"
         raise InputError(f"an image must be a 2D array, not one of shape {image.shape}{advice}")
     if image.size < 2:
         raise InputError(f"an image of {image.shape[1]} × {image.shape[0]} pixels has no scale space")
