@@ -10,7 +10,7 @@ from scipy import fft
 from skimage import data, transform
 
 from scalescope.core import InputError, ScaleSpace, find_points
-from scalescope.core.applications.reconstruction import systems
+from scalescope.core.applications.reconstruction import systems, windows
 from scalescope.core.applications.reconstruction.features import Features
 from scalescope.core.applications.reconstruction.settings import Reconstructing
 from scalescope.core.applications.reconstruction.solving import reconstruct
@@ -47,6 +47,11 @@ def misfit(points, space):
 
 def with_parameters(points, **parameters):
     return replace(points, parameters={**points.parameters, **parameters})
+
+
+def times_gram(features, weights):
+    lower = np.tril(features.gram(np.arange(len(features))))
+    return ((lower + np.tril(lower, -1).T) @ weights.ravel()).reshape(weights.shape)
 
 
 def filters_on_pixels(points, alpha, order):
@@ -123,10 +128,49 @@ def test_the_gram_matrix_is_that_of_the_filters(settings):
     features = Features(scattered(ScaleSpace(IMAGE, **settings)), Reconstructing())
     weights = np.random.default_rng(1).normal(size=(10, 15)) / np.sqrt(features.usual)
     expected = features.measure(features.variances * features.spread(weights))
-    found = (features.gram() @ weights.ravel()).reshape(10, 15)
-    assert np.abs((found - expected) / np.sqrt(features.usual)).max() < 1e-7
-    rows = np.r_[105:120, 30:45]
-    np.testing.assert_allclose(features.gram([7, 2]), features.gram()[np.ix_(rows, rows)], atol=1e-12)
+    assert np.abs((times_gram(features, weights) - expected) / np.sqrt(features.usual)).max() < 1e-7
+    rows, scale = np.r_[30:45, 105:120], 1 / np.sqrt(features.usual.ravel())
+    difference = features.gram(np.array([2, 7])) - features.gram(np.arange(10))[np.ix_(rows, rows)]
+    assert np.abs(np.tril(difference * np.outer(scale[rows], scale[rows]))).max() < 1e-10
+
+
+@pytest.mark.parametrize("prior", ["l2", "sobolev", "brownian"])
+@pytest.mark.parametrize(
+    "settings", [{}, {"spacing": (1, 2.5)}, {"crop": (6, 4, 40, 32), "reduce": 2}], ids=str
+)
+def test_the_gaussian_gram_matrix_holds_at_the_borders_and_at_any_scale(settings, prior):
+    space = ScaleSpace(IMAGE, **settings)
+    points, frame = scattered(space, 12), space.frame
+    x, y = (
+        np.r_[frame.left - 0.5, frame.left + frame.width - 0.5, points.x[2:]],
+        np.r_[frame.top, points.y[1:]],
+    )
+    features = Features(
+        replace(points, x=x, y=y, sigma=np.geomspace(0.3, 90, 12)), Reconstructing(prior=prior)
+    )
+    weights = np.random.default_rng(1).normal(size=(12, 15)) / np.sqrt(features.usual)
+    expected = features.measure(features.variances * features.spread(weights))
+    assert np.abs((times_gram(features, weights) - expected) / np.sqrt(features.usual)).max() < 1e-7
+
+
+@pytest.mark.parametrize(
+    "settings",
+    [{}, {"sigma_min": 0.5}, {"spacing": (2.5, 1)}, {"crop": (6, 4, 40, 32), "reduce": 2}, {"alpha": 0.5},
+     {"alpha": 0.5, "spacing": (1, 2)}, {"family": "polynomial"}],
+    ids=str,
+)  # fmt: skip
+def test_windows_are_the_filters(monkeypatch, settings):
+    monkeypatch.setattr(windows, "_FEWEST", 1)
+    points, random = scattered(ScaleSpace(IMAGE, **settings), 40), np.random.default_rng(1)
+    exact, quick = Features(points, Reconstructing()), Features(points, Reconstructing())
+    quick.use_windows()
+    spectrum, norms = random.normal(size=exact.shape), points.sigma[:, None] ** (1 + ORDERS)
+    weights = random.normal(size=(40, 15)) * norms
+    for found, expected in [
+        (quick.measure(spectrum) * norms, exact.measure(spectrum) * norms),
+        (quick.spread(weights), exact.spread(weights)),
+    ]:
+        assert 0 < np.abs(found - expected).max() < 1e-5 * np.abs(expected).max()
 
 
 @pytest.mark.parametrize("alpha", [1, 0.6])
@@ -135,10 +179,45 @@ def test_conjugate_gradients_agree_with_the_direct_solution(monkeypatch, alpha):
     direct = reconstruct(points)
     for name, value in {"MOST_DENSE": 0, "_OWN": 90, "_AROUND": 240}.items():
         monkeypatch.setattr(systems, name, value)
+    monkeypatch.setattr(windows, "_FEWEST", 1)
     fractions = []
     assert (reconstruct(points, progress=fractions.append) - direct).std() < 1e-3
     assert np.diff(fractions).min() > -1e-9
     assert fractions[-1] == 1
+
+
+@pytest.fixture(scope="module")
+def camera():
+    image = transform.downscale_local_mean(data.camera() / 255, 4)
+    return image, find_points(ScaleSpace(image), "hessian-blob", count=400, at_limits=True, jet=True)
+
+
+def test_many_points_are_met_in_few_steps(monkeypatch, camera):
+    monkeypatch.setattr(systems, "_MOST_STEPS", 30)
+    image, points = camera
+    rebuilt = reconstruct(points)
+    assert 255 * np.sqrt(np.mean((rebuilt - image) ** 2)) < 7.6
+    assert misfit(points, ScaleSpace(rebuilt)) < 1.5e-3
+
+
+@pytest.mark.parametrize("count", [120, 300])
+def test_more_noise_on_the_features_does_more_harm_but_never_much(camera, count):
+    image, points = camera[0], camera[1][:count]
+    draws, errors = np.random.default_rng(0).normal(size=(len(JET), count)), []
+    for noise in (0, 0.003, 0.01, 0.025, 0.1):
+        noisy = {
+            n: points.columns[n] * (1 + noise * draw) for n, draw in zip(JET.values(), draws, strict=True)
+        }
+        errors.append(np.sqrt(np.mean((reconstruct(replace(points, columns=noisy)) - image) ** 2)))
+    assert errors == sorted(errors)
+    assert errors[2] < 1.3 * errors[0]
+    assert errors[4] < 2 * errors[0]
+
+
+def test_many_points_of_a_flat_image_give_it_back():
+    points = scattered(SPACE, 300)
+    flat = replace(points, columns={name: np.full(300, 0.5 * (name == "u")) for name in JET.values()})
+    assert (reconstruct(with_parameters(flat, mean=0.5)) == 0.5).all()
 
 
 def test_the_reference_error_is_reached(shared):
@@ -227,12 +306,13 @@ def test_each_colour_is_rebuilt_from_its_own_jets():
         np.testing.assert_allclose(image[..., n], reconstruct(scattered(spaces[name])), atol=1e-9)
 
 
-def test_progress_cancels():
+@pytest.mark.parametrize("count", [10, 300])
+def test_progress_cancels(count):
     def cancel(fraction):
         raise KeyboardInterrupt
 
     with pytest.raises(KeyboardInterrupt):
-        reconstruct(scattered(SPACE), progress=cancel)
+        reconstruct(scattered(SPACE, count), progress=cancel)
 
 
 def test_refusals():

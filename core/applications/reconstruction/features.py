@@ -8,9 +8,11 @@ from collections.abc import Iterator
 import numpy as np
 import scipy
 
-from scalescope.core.applications.reconstruction.filters import Batch, Filters
+from scalescope.core.applications.reconstruction.filters import ORDERS, Batch, Filters
+from scalescope.core.applications.reconstruction.gaussian_gram import GaussianGram
 from scalescope.core.applications.reconstruction.priors import Prior
 from scalescope.core.applications.reconstruction.settings import Reconstructing
+from scalescope.core.applications.reconstruction.windows import Windows, gaussian_windows, level_windows
 from scalescope.core.base.arrays import Floats, Integers
 from scalescope.core.base.memory import require_memory
 from scalescope.core.base.work import Progress, chunks, silent
@@ -36,17 +38,6 @@ def _skeleton(count: int) -> tuple[Integers, Floats]:
     return order[:rank], weights * emphasis[order[:rank], None] / emphasis
 
 
-def _tapered_products(first: Floats, second: Floats, weights: Floats) -> Floats:
-    """`_products` for a prior's terms, most of which end at a low frequency."""
-    (count, orders, _), ends = first.shape, np.count_nonzero(weights, axis=1)
-    ours, theirs = first.reshape(count * orders, -1), second.reshape(len(second) * orders, -1)
-    sums = np.empty((len(weights), len(ours), len(theirs)))
-    for term, end, out in zip(weights, ends, sums, strict=True):
-        np.matmul(ours[:, :end] * term[:end], theirs[:, :end].T, out=out)
-    by_pair = sums.reshape(len(weights), count, orders, -1, orders).transpose(1, 3, 0, 2, 4)
-    return by_pair.reshape(count, len(second), -1, orders**2).mT
-
-
 def _products(first: Floats, second: Floats, weights: Floats) -> Floats:
     """[i, j, (m, n), term]: the weighted sums over frequency of first[i, m] second[j, n]."""
     (count, orders, _), (terms, band) = first.shape, weights.shape
@@ -66,24 +57,22 @@ class Features:
 
     def __init__(self, points: Points, settings: Reconstructing, *, free: bool = False) -> None:
         self._filters = filters = Filters(points.parameters)
-        frame, self.gaussian = filters.frame, filters.gaussian
+        frame, self.gaussian, self._free = filters.frame, filters.gaussian, free
         self.shape, self.orders = frame.shape, [order for order in JET if sum(order) <= settings.order]
         self.x, self.y, self.sigma = points.x, points.y, np.clip(points.sigma, *_SCALES)
         self._dx, self._dy = np.array(self.orders).T
-        self._batches = filters.batches(self.x, self.y, self.sigma, settings.order)
+        self._order, self._windows = settings.order, list[Windows]()
         self._limits = np.pi / max(frame.extent), math.sqrt(2) * np.pi / frame.step
-        self._prior = Prior.of(settings.prior, settings.gamma, *self._limits)
-        self._down, self._across = (
-            self._prior.factors(w, not filters.gaussian) for w in (filters.wy, filters.wx)
+        self._prior, self._rough_prior = (
+            Prior.of(settings.prior, settings.gamma, *self._limits, rough=rough) for rough in (False, True)
         )
-        self.variances = self._down.T @ self._across
-        self._unwanted = 0.0 if free else self.variances[0, 0] / self.variances.size
+        self.variances = self._prior.factors(filters.wy).T @ self._prior.factors(filters.wx)
         self.variances[0, 0] *= free
 
     def __len__(self) -> int:
         return len(self.sigma)
 
-    @property
+    @functools.cached_property
     def usual(self) -> Floats:
         """[point, derivative]: roughly the Gram matrix's diagonal, were there no borders and no pixels."""
         level = self._prior.at(np.clip(1 / self.sigma, *self._limits))
@@ -94,6 +83,29 @@ class Features:
             / math.prod(self._filters.frame.pitch)
         )
         return (level / area)[:, None] * self.sigma[:, None] ** (-2.0 * (self._dx + self._dy))
+
+    def use_windows(self) -> None:
+        """Make `measure` and `spread` much faster for many points, and exact only to about 1e-6."""
+        frame = self._filters.frame
+        if self.gaussian:
+            self._windows = gaussian_windows(frame, self.x, self.y, self.sigma)
+        else:
+            self._windows = level_windows(frame, self.x, self.y, self._all_batches)
+        vars(self).pop("_batches", None)
+
+    @functools.cached_property
+    def _all_batches(self) -> list[Batch]:
+        return self._filters.batches(np.arange(len(self)), self.x, self.y, self.sigma, self._order)
+
+    @functools.cached_property
+    def _batches(self) -> list[Batch]:
+        """Of the points that have no window."""
+        plain = np.ones(len(self), bool)
+        for windows in self._windows:
+            plain[windows.points] = False
+        if self.gaussian:
+            return self._filters.batches(np.flatnonzero(plain), self.x, self.y, self.sigma, self._order)
+        return [batch for batch in self._all_batches if plain[batch.points[0]]]
 
     def _terms(self) -> Iterator[tuple[Integers, Floats, Floats, Floats | float]]:
         """Points, their filters along y and x, and gains: the separable terms that sum to the filters."""
@@ -109,6 +121,8 @@ class Features:
     def measure(self, spectrum: Floats) -> Floats:
         """[point, derivative]: the features of an image."""
         values = np.zeros((len(self), len(self.orders)))
+        for windows in self._windows:
+            values[windows.points] = windows.measure(spectrum)[:, self._dy, self._dx]
         for points, ys, xs, gains in self._terms():
             rows, columns = ys.shape[-1], xs.shape[-1]
             lines = (ys.reshape(-1, rows) @ (spectrum[:rows, :columns] * gains)).reshape(xs.shape)
@@ -117,12 +131,14 @@ class Features:
 
     def spread(self, weights: Floats) -> Floats:
         """The spectrum of the filters' sum with `weights` [point, derivative]: the transpose of `measure`."""
-        spectrum, size = np.zeros(self.shape), self._dx.max() + 1
-        square = np.zeros((len(self), size, size))
+        square, size = np.zeros((len(self), ORDERS, ORDERS)), self._dx.max() + 1
         square[:, self._dy, self._dx] = weights
+        spectrum = np.zeros(self.shape)
+        for windows in self._windows:
+            spectrum += windows.spread(square[windows.points])
         for points, ys, xs, gains in self._terms():
             rows, columns = ys.shape[-1], xs.shape[-1]
-            lines = (square[points] @ xs).reshape(-1, columns)
+            lines = (square[points, :size, :size] @ xs).reshape(-1, columns)
             spectrum[:rows, :columns] += (ys.reshape(-1, rows).T @ lines) * gains
         return spectrum
 
@@ -133,17 +149,35 @@ class Features:
         rows, columns = (np.sqrt(np.where(np.arange(n), 2, 1) * n) for n in self.shape)
         return Series(spectrum / np.outer(rows, columns)).sampled(self.shape, shape)
 
-    def gram(self, chosen: Integers | None = None, progress: Progress = silent) -> Floats:
-        """The Gram matrix of all points or of the `chosen`: the rows run through each point's jet."""
-        chosen = np.arange(len(self)) if chosen is None else np.asarray(chosen)
+    @functools.cached_property
+    def _gaussian_gram(self) -> GaussianGram:
+        latest = max(self._prior.times.max(), self._rough_prior.times.max())
+        return GaussianGram(self._filters.frame, self.x, self.y, self.sigma, latest)
+
+    def gram(self, chosen: Integers, progress: Progress = silent, *, rough: bool = False) -> Floats:
+        """The Gram matrix of the `chosen` points, of which only the lower triangle is to be read.
+
+        The rows run through each point's jet. If `rough`, it may be that of a slightly different prior.
+        """
+        size = len(self.orders)
+        require_memory(8 * (len(chosen) * size) ** 2)
+        if not self.gaussian:
+            return self._tiled_gram(chosen, progress)
+        prior = self._rough_prior if rough else self._prior
+        gram = self._gaussian_gram.lower(chosen, np.array(self.orders), prior, progress)
+        if not self._free:
+            gram[::size, ::size] -= prior.weights.sum() / self.variances.size
+        return gram
+
+    def _tiled_gram(self, chosen: Integers, progress: Progress) -> Floats:
         size, place = len(self.orders), np.full(len(self), -1)
         place[chosen] = np.arange(len(chosen))
-        require_memory(8 * (len(chosen) * size) ** 2)
-        kept = [batch.some(place[batch.points] >= 0) for batch in self._batches]
+        kept = [batch.some(place[batch.points] >= 0) for batch in self._all_batches]
         tiles = [batch.some(some) for batch in kept for some in chunks(len(batch.points), _TILE)]
         gram = np.empty((len(chosen), size, len(chosen), size))
         pairs = list(itertools.combinations_with_replacement(tiles, 2))
-        for n, (first, second) in enumerate(pairs):
+        for n, pair in enumerate(pairs):
+            first, second = sorted(pair, key=lambda tile: len(tile.points))  # the work loops over the first
             rows, columns = place[first.points][:, None], place[second.points]
             gram[rows, :, columns] = tile = self._tile(first, second)
             gram[columns, :, rows] = tile.mT
@@ -153,13 +187,8 @@ class Features:
     def _tile(self, first: Batch, second: Batch) -> Floats:
         """[i, j, derivative of i, derivative of j]"""
         rows, columns = map(min, first.band, second.band)
-        if first.levels is None:
-            down = _tapered_products(first.ys[0], second.ys[0], self._down[:, :rows])
-            sums = down @ _tapered_products(first.xs[0], second.xs[0], self._across[:, :columns]).mT
-            sums[:, :, 0, 0] -= self._unwanted
-        else:
-            parts = itertools.product(range(len(first.levels)), repeat=2)
-            sums = np.sum([self._sums(first, second, one, other, rows, columns) for one, other in parts], 0)
+        parts = itertools.product(range(len(first.ys)), repeat=2)
+        sums = np.sum([self._sums(first, second, one, other, rows, columns) for one, other in parts], 0)
         size = self._dx.max() + 1
         return sums[:, :, np.add.outer(self._dy * size, self._dy), np.add.outer(self._dx * size, self._dx)]
 

@@ -18,6 +18,7 @@ from scalescope.core.field.family import Family, Reduced
 from scalescope.core.field.frame import Frame
 from scalescope.core.field.settings import SpaceSettings
 
+ORDERS = 5  # of the derivatives along an axis: 0 to 4
 LEVELS = 6  # between which the gains of half an octave are interpolated, to about 1e-6
 _NODES = np.cos(np.pi * (np.arange(LEVELS) + 0.5) / LEVELS)
 _TO_SHARES = np.linalg.inv(np.polynomial.chebyshev.chebvander(_NODES, LEVELS - 1))
@@ -124,8 +125,8 @@ class Filters:
         highest = w[gains >= _NEGLIGIBLE * gains.max()].max()
         return int((self.wy <= highest).sum()), int((self.wx <= highest).sum())
 
-    def batches(self, x: Floats, y: Floats, sigma: Floats, order: int) -> list[Batch]:
-        halves = np.floor(2 * np.log2(sigma)).astype(int)
+    def batches(self, points: Integers, x: Floats, y: Floats, sigma: Floats, order: int) -> list[Batch]:
+        halves = np.floor(2 * np.log2(sigma[points])).astype(int)
         bands = {half: self._band(2 ** (half / 2)) for half in np.unique(halves)}
         require_memory(
             sum(
@@ -134,7 +135,7 @@ class Filters:
                 for half, band in bands.items()
             )
         )
-        return [self._batch(np.flatnonzero(halves == h), x, y, sigma, order, h, bands[h]) for h in bands]
+        return [self._batch(points[halves == h], x, y, sigma, order, h, bands[h]) for h in bands]
 
     def _batch(
         self,

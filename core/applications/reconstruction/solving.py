@@ -20,7 +20,8 @@ from scalescope.core.base.work import Progress, silent
 from scalescope.core.data.points import CHANNELS, JET, Points
 from scalescope.core.structure.jets import has_colour
 
-_EXACT, _EDITED = 1e-6, 1e-4  # the noise of a feature, as a part of its variance
+# The noise of a feature, as a part of its variance. The field gives fourth derivatives far less exactly.
+_EXACT, _FOURTH, _EDITED = 4e-7, 3e-6, 1e-4
 _FINEST = 0.01  # sigma; what finer points say does not fit in the pixels
 _MOST_GAMMA = 1e6
 _SIDE = Spec("integer", "Size", "", low=1)
@@ -150,9 +151,8 @@ def reconstruct(
             :, used, : len(features.orders)
         ]
         rows, columns = np.maximum(shape, frame_of(points.parameters).shape)
-        weights = solve(
-            features, values, known[used, : len(features.orders)], _EDITED if edited else _EXACT, progress
-        )
+        noise = [_EDITED if edited else _FOURTH if sum(orders) == 4 else _EXACT for orders in features.orders]
+        weights = solve(features, values, known[used, : len(features.orders)], np.array(noise), progress)
         for image, some in zip(images, weights, strict=True):
             spectrum = features.variances * features.spread(some)
             spectrum[rows:] = spectrum[:, columns:] = 0  # or what the output cannot hold would alias
