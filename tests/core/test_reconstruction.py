@@ -8,11 +8,13 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import fft
 from skimage import data, transform
+from threadpoolctl import ThreadpoolController
 
 from scalescope.core import InputError, ScaleSpace, find_points
 from scalescope.core.applications.reconstruction import systems, windows
 from scalescope.core.applications.reconstruction.features import Features
 from scalescope.core.applications.reconstruction.settings import Reconstructing
+from scalescope.core.applications.reconstruction.small_matrices import whitening
 from scalescope.core.applications.reconstruction.solving import reconstruct
 from scalescope.core.data.points import CHANNELS, JET, Points, joined
 from scalescope.core.structure.jets import described, with_colour_jets
@@ -212,6 +214,26 @@ def test_more_noise_on_the_features_does_more_harm_but_never_much(camera, count)
     assert errors == sorted(errors)
     assert errors[2] < 1.3 * errors[0]
     assert errors[4] < 2 * errors[0]
+
+
+def test_whitening_gives_the_last_rows_of_the_inverse_factor():
+    spread = np.random.default_rng(0).normal(size=(9, 30))
+    matrix = spread @ spread.T / 30
+    expected = np.linalg.inv(np.linalg.cholesky(matrix))[-4:]
+    np.testing.assert_allclose(whitening(np.tril(matrix), 4), expected, atol=1e-4)
+    assert np.isfinite(whitening(np.ones((5, 5)) - 1e-4 * np.eye(5), 2)).all()
+
+
+def test_the_threads_of_blas_are_given_back_after_cancelling():
+    def cancel(fraction):
+        assert {pool["num_threads"] for pool in blas.info()} == {1}
+        raise KeyboardInterrupt
+
+    blas = ThreadpoolController().select(user_api="blas")
+    with blas.limit(limits=2):
+        with pytest.raises(KeyboardInterrupt):
+            reconstruct(scattered(SPACE, 300), progress=cancel)
+        assert {pool["num_threads"] for pool in blas.info()} <= {2}
 
 
 def test_many_points_of_a_flat_image_give_it_back():

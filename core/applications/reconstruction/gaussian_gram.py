@@ -23,7 +23,7 @@ _TAYLOR = 16  # terms, which reach from a table's nearest row to about 1e-8
 _ROW = 2 * ORDERS - 2 + _TAYLOR  # derivatives in a row
 _PER_OCTAVE = 8  # times in a table
 _VANISHED = 40.0  # the exponent beyond which a cosine no longer counts
-_PAIRS = 20_000  # between two reports of progress
+_PAIRS = 25_000  # between two reports of progress
 _ALTERNATING = (-1.0) ** np.arange(WIDTH)
 
 

@@ -21,7 +21,7 @@ from scalescope.core.data.points import CHANNELS, JET, Points
 from scalescope.core.structure.jets import has_colour
 
 # The noise of a feature, as a part of its variance. The field gives fourth derivatives far less exactly.
-_EXACT, _FOURTH, _EDITED = 4e-7, 3e-6, 1e-4
+_EXACT, _FOURTH, _EDITED = 4e-7, 1.5e-6, 1e-4
 _FINEST = 0.01  # sigma; what finer points say does not fit in the pixels
 _MOST_GAMMA = 1e6
 _SIDE = Spec("integer", "Size", "", low=1)

@@ -1,5 +1,7 @@
 """Solve (Gram matrix + noise) weights = values: directly for few points, by conjugate gradients for many."""
 
+import contextlib
+import itertools
 import math
 
 import numpy as np
@@ -7,13 +9,14 @@ import scipy
 
 from scalescope.core.applications.reconstruction.features import Features
 from scalescope.core.applications.reconstruction.neighbours import conditioned_groups
+from scalescope.core.applications.reconstruction.small_matrices import one_blas_thread, whitening
 from scalescope.core.base.arrays import Floats, Integers, Mask
 from scalescope.core.base.memory import require_memory
-from scalescope.core.base.work import Progress, part
+from scalescope.core.base.work import Progress, chunks, in_parallel, part, silent
 
 MOST_DENSE = 4000  # features; twice as many of heavy-tailed filters, on which iteration is slow
 _OWN, _AROUND = 240, 600  # features of a group, and of the neighbours on which it is conditioned
-_ROUNDING = 8e-6  # more damping, which keeps a Gram matrix positive in single precision
+_BLOCKS = 32  # of the preconditioner, for a thread to apply at a time
 _TOLERANCE = 3e-4  # of the residual, relative to the values
 _MOST_STEPS = 120  # the image settles long before the last of the residual goes
 _NOISE = 20  # a point's damping over its squared residual, which shows only the noise that others contradict
@@ -51,21 +54,6 @@ class _Direct(_System):
         return scipy.linalg.cho_solve(self._factor, values.ravel(), check_finite=False).reshape(values.shape)
 
 
-def _whitening(matrix: Floats, count: int) -> Floats:
-    """The last `count` columns of the inverse Cholesky factor, in single precision."""
-    extra = _ROUNDING
-    while True:
-        single = matrix.astype(np.float32)
-        single.flat[:: len(single) + 1] += extra
-        upper, failed = scipy.linalg.lapack.spotrf(single.T, overwrite_a=True, clean=False)
-        if not failed:
-            last = np.eye(count, len(upper), len(upper) - count, np.float32).T
-            return scipy.linalg.solve_triangular(upper, last, overwrite_b=True, check_finite=False)
-        if extra > 1:
-            raise np.linalg.LinAlgError("the Gram matrix is not positive")
-        extra *= 4
-
-
 class _Iterative(_System):
     """Its preconditioner conditions each group of points on its neighbours only (Vecchia's approximation)."""
 
@@ -75,17 +63,33 @@ class _Iterative(_System):
         size = known.shape[1]
         most, around = min(_OWN // size, 50), min(_AROUND // size, 100)
         require_memory(4 * known.size * (most + around) * size)
-        self._blocks, done = [], 0
-        for neighbours, own in conditioned_groups(features.x, features.y, features.sigma, most, around):
-            chosen, before, done = np.r_[neighbours, own], done, done + len(own)
-            share = part(progress, before / len(features), done / len(features))
-            matrix = self._normalised(features.gram(chosen, share, rough=True), chosen)
-            self._blocks.append((chosen, _whitening(matrix, len(own) * size)))
+        groups = list(conditioned_groups(features.x, features.y, features.sigma, most, around))
+        if features.gaussian:
+            with one_blas_thread():
+                self._blocks = in_parallel(self._block, groups, progress)
+        else:  # one of these can take seconds, so it reports its own progress
+            marks = np.linspace(0, 1, len(groups) + 1)
+            self._blocks = [
+                self._block(one, part(progress, *marks[n : n + 2])) for n, one in enumerate(groups)
+            ]
+
+    def _block(
+        self, group: tuple[Integers, Integers], progress: Progress = silent
+    ) -> tuple[Integers, Floats]:
+        """Points, and what takes their values to the group's independent, unit surprises."""
+        chosen, own = np.concatenate(group), group[1]
+        matrix = self._normalised(self._features.gram(chosen, progress, rough=True), chosen)
+        return chosen, whitening(matrix, self._known[own].size)
 
     def _estimate(self, values: Floats) -> Floats:
         weights, single = np.zeros_like(values), values.astype(np.float32)
-        for chosen, whitening in self._blocks:
-            weights[chosen] += (whitening @ (single[chosen].ravel() @ whitening)).reshape(len(chosen), -1)
+
+        def shares(some: slice) -> list[Floats]:
+            return [np.dot(np.dot(rows, single[chosen].ravel()), rows) for chosen, rows in self._blocks[some]]
+
+        found = itertools.chain(*in_parallel(shares, chunks(len(self._blocks), _BLOCKS)))
+        for (chosen, _), share in zip(self._blocks, found, strict=True):
+            weights[chosen] += share.reshape(len(chosen), -1)
         return weights
 
     def _times(self, weights: Floats) -> Floats:
@@ -94,7 +98,12 @@ class _Iterative(_System):
         return features.measure(spectrum) * self.scale + self._damping * weights
 
     def solve(self, values: Floats, progress: Progress) -> Floats:
-        """The residual of conjugate gradients jumps about, so the result is the steps' best running blend."""
+        # Other filters have large products too, which gain by the threads of BLAS.
+        with one_blas_thread() if self._features.gaussian else contextlib.nullcontext():
+            return self._conjugate_gradients(values, progress)
+
+    def _conjugate_gradients(self, values: Floats, progress: Progress) -> Floats:
+        """Their residual jumps about, so the result is the steps' best running blend."""
         whole = np.linalg.norm(values)
         if not whole:
             return values

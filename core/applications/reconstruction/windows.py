@@ -15,6 +15,7 @@ from scalescope.core.base.arrays import Floats, Integers
 from scalescope.core.base.compiled import kernel
 from scalescope.core.base.lanes import WIDTH, load, store, total
 from scalescope.core.base.memory import require_memory
+from scalescope.core.base.work import cores
 from scalescope.core.field.frame import Frame
 
 _REACH = 6.2  # in sigmas, or in their inverses for frequencies; a fourth derivative has then fallen to 3e-6
@@ -116,8 +117,8 @@ class Windows:
     def measure(self, spectrum: Floats) -> Floats:
         """[point, dy, dx]"""
         rows, columns = self._grid
-        grid = scipy.fft.idct(spectrum, n=rows, axis=0, norm="ortho")
-        grid = scipy.fft.idct(grid, n=columns, axis=1, norm="ortho", overwrite_x=True)
+        grid = scipy.fft.idct(spectrum, n=rows, axis=0, norm="ortho", workers=cores())
+        grid = scipy.fft.idct(grid, n=columns, axis=1, norm="ortho", workers=cores(), overwrite_x=True)
         jets = np.zeros((len(self.points), ORDERS, ORDERS))
         _gather(grid, self._down, self._across, np.empty((ORDERS, columns)), jets)
         return self._gain * jets
@@ -126,8 +127,8 @@ class Windows:
         """The transpose of `measure`."""
         (rows, columns), grid = self._shape, np.zeros(self._grid)
         _scatter(self._gain * jets, self._down, self._across, grid)
-        grid = scipy.fft.dct(grid, axis=1, norm="ortho", overwrite_x=True)[:, :columns]
-        return scipy.fft.dct(grid, axis=0, norm="ortho", overwrite_x=True)[:rows]
+        grid = scipy.fft.dct(grid, axis=1, norm="ortho", workers=cores(), overwrite_x=True)[:, :columns]
+        return scipy.fft.dct(grid, axis=0, norm="ortho", workers=cores(), overwrite_x=True)[:rows]
 
 
 class _LevelWindows(Windows):
