@@ -149,7 +149,8 @@ def _empty_caches(folder: Path) -> dict[str, str]:
 def _first_run_prepared(variables: dict[str, str], folder: Path) -> Iterator[Row]:
     variables, began = variables | _empty_caches(folder / "prepared"), time.time()
     commands = [preparation.command(sys.executable, step) for step in preparation.FIRST_WINDOW]
-    for process in [subprocess.Popen(command, env=os.environ | variables) for command in commands]:
+    environment = os.environ | variables | {"PYTHONDONTWRITEBYTECODE": ""}  # the standard library's too
+    for process in [subprocess.Popen(command, env=environment) for command in commands]:
         if process.wait():
             raise subprocess.CalledProcessError(process.returncode, process.args)
     yield "What `run.py` compiles while it installs", f"{time.time() - began:.1f} s", "", "", ""
