@@ -16,6 +16,7 @@ from scalescope.core.applications.reconstruction.priors import Prior
 from scalescope.core.base.arrays import Floats, Integers
 from scalescope.core.base.compiled import inlined, kernel
 from scalescope.core.base.lanes import WIDTH, load, prefetch, store
+from scalescope.core.base.memory import require_memory
 from scalescope.core.base.work import Progress, chunks, in_parallel
 from scalescope.core.field.frame import Frame, frequencies
 
@@ -44,6 +45,7 @@ def _tables(samples: int, pitch: float, times: Floats) -> list[Floats]:
     for octave in chunks(len(times), _PER_OCTAVE):
         kept = w[w**2 * times[octave][0] < _VANISHED]
         steps = 2 * scipy.fft.next_fast_len(len(kept), real=True)
+        require_memory(8 * 5 * _PER_OCTAVE * steps * _ROW)
         gains = np.exp(-np.outer(times[octave], kept**2)) * (steps / samples)
         spectra = gains[:, :, None] * np.vander(1j * kept, _ROW, increasing=True)
         tables += list(scipy.fft.irfft(spectra, 2 * steps, axis=1)[:, : steps + 1].copy())

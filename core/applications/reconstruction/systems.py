@@ -20,7 +20,7 @@ _BLOCKS = 32  # of the preconditioner, for a thread to apply at a time
 _TOLERANCE = 3e-4  # of the residual, relative to the values
 _MOST_STEPS = 120  # the image settles long before the last of the residual goes
 _NOISE = 20  # a point's damping over its squared residual, which shows only the noise that others contradict
-_LOOSEST = 0.03  # damping
+_LOOSEST = 0.1  # damping
 # Exact jets show less than their damping in the median, but up to 200 times as much at single points.
 _NOISY, _CONTRADICTORY = 2, 500
 
