@@ -1,10 +1,9 @@
-"""Remake the README's pictures, and the manual's plain 3D ones. The window needs a display.
+"""Remake the README's movie, and the manual's plain 3D pictures: python -m tools.readme_pictures
 
-Name some of `window`, `flight`, `over-alpha` and `gallery` to make only those.
+Name some of `flight`, `over-alpha` and `gallery` to make only those.
 """
 
 import sys
-import tempfile
 from dataclasses import replace
 from pathlib import Path
 
@@ -16,7 +15,6 @@ from scalescope.core import find_points
 from scalescope.core.space.recipe import recipe_with
 from scalescope.core.space.samples import sample
 from scalescope.viz import render
-from scalescope.viz.content.filter import Selection
 from scalescope.viz.content.lens import best_azimuth
 from scalescope.viz.content.needs import Results
 from scalescope.viz.content.shapes import to_drawing
@@ -26,7 +24,7 @@ from scalescope.viz.export.settings import Shot
 from scalescope.viz.scene.camera import Camera
 from scalescope.viz.scene.layers import TableLayer
 from scalescope.viz.scene.lens import CLOSE_ELEVATION, Lens
-from scalescope.viz.scene.model import Flat, Scene, View
+from scalescope.viz.scene.model import Scene, View
 from scalescope.viz.scene.motion import eased, through
 from scalescope.viz.scene.plan import contents_of, framed_slots, plan_for
 from scalescope.viz.stage.layout import Placement, lay_out, outline
@@ -95,36 +93,6 @@ def flight() -> None:
     )
 
 
-def window() -> None:
-    from PySide6.QtCore import QSettings
-    from PySide6.QtGui import QAction
-    from PySide6.QtTest import QTest
-    from PySide6.QtWidgets import QApplication
-
-    from scalescope.app.widgets.theme import apply_theme
-    from scalescope.app.window.main import MainWindow
-
-    app = QApplication(["ScaleScope"])
-    with tempfile.TemporaryDirectory() as folder:  # your own layout is neither shown nor changed
-        QSettings.setPath(QSettings.Format.IniFormat, QSettings.Scope.UserScope, folder)
-        apply_theme("dark")
-        scene = close_up()
-        assert scene.lens
-        flat = Flat(backdrop="image")
-        main = MainWindow(replace(scene, flat=flat, sigma=scene.lens.sigma), RESULTS)
-        main.resize(1380, 796)
-        main.show()
-        next(a for a in main.findChildren(QAction) if a.shortcut().toString() == "Ctrl+2").trigger()
-        main.document.edit(lambda s: replace(s, selection=Selection(0, "top-point", RANK)))
-        QTest.qWait(2000)
-        while main.jobs.running or not main.viewport.at_rest:
-            QTest.qWait(500)
-        QTest.qWait(1000)
-        main.grab().save(str(IMAGES / "window.png"))
-        main.leave()
-    app.quit()
-
-
 def over_alpha() -> None:
     show = "image,alpha-curves,alpha-points"
     pixels = render(data.camera()[60:220, 160:320], show=show, paths=120, size=(1000, 640))
@@ -138,6 +106,6 @@ def gallery() -> None:
 
 
 if __name__ == "__main__":
-    makers = {"flight": flight, "over-alpha": over_alpha, "gallery": gallery, "window": window}
+    makers = {"flight": flight, "over-alpha": over_alpha, "gallery": gallery}
     for name in sys.argv[1:] or makers:
         makers[name]()

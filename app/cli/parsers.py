@@ -48,7 +48,11 @@ class Parser(argparse.ArgumentParser):
             )  # fmt: skip
             self.epilog = f"rarer flags (see --help-all):\n{names}"
         if not self._own_usage:
-            files = [str(one.metavar or one.dest.upper()) for one in self._actions if not one.option_strings]
+            files = [
+                ("[{}]" if one.nargs in ("?", "*") else "{}").format(one.metavar or one.dest.upper())
+                for one in self._actions
+                if not one.option_strings
+            ]
             needed = [
                 f"{one.option_strings[0]} {one.metavar or one.dest.rpartition('.')[2].upper()}"
                 for one in self._actions

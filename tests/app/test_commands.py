@@ -176,3 +176,9 @@ def test_the_application_exits_cleanly_in_mid_computation():
         assert (process.communicate(timeout=60)[1], process.returncode) == ("", 0)
     finally:
         process.kill()
+
+
+def test_the_usage_brackets_a_file_that_may_be_left_out(capsys):
+    with pytest.raises(SystemExit, match="0"):
+        run("fields --help")
+    assert "usage: scalescope fields [IMAGE] -o OUT" in capsys.readouterr().out

@@ -1,4 +1,4 @@
-"""Remake the pictures of docs/do/locating.md: python -m tools.locating_picture"""
+"""Remake the pictures of docs/do/locating.md: python -m tools.locating_pictures"""
 
 import tempfile
 from pathlib import Path
