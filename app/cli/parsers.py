@@ -49,7 +49,7 @@ class Parser(argparse.ArgumentParser):
             self.epilog = f"rarer flags (see --help-all):\n{names}"
         if not self._own_usage:
             files = [
-                ("[{}]" if one.nargs in ("?", "*") else "{}").format(one.metavar or one.dest.upper())
+                ("{}" if one.required else "[{}]").format(one.metavar or one.dest.upper())
                 for one in self._actions
                 if not one.option_strings
             ]
