@@ -26,6 +26,12 @@ class _HelpAll(argparse.Action):
         parser.exit()
 
 
+def _in_usage(files: argparse.Action) -> str:
+    name = str(files.metavar or files.dest.upper())
+    count = getattr(files, "save_nargs", files.nargs)  # where argparse keeps it while it reads the flags
+    return f"[{name}]" if count in ("?", "*") else " ".join([name] * (count if isinstance(count, int) else 1))
+
+
 class Parser(argparse.ArgumentParser):
     def __init__(self, prog: str, description: str, usage: str | None = None) -> None:
         super().__init__(
@@ -48,11 +54,7 @@ class Parser(argparse.ArgumentParser):
             )  # fmt: skip
             self.epilog = f"rarer flags (see --help-all):\n{names}"
         if not self._own_usage:
-            files = [
-                ("{}" if one.required else "[{}]").format(one.metavar or one.dest.upper())
-                for one in self._actions
-                if not one.option_strings
-            ]
+            files = [_in_usage(one) for one in self._actions if not one.option_strings]
             needed = [
                 f"{one.option_strings[0]} {one.metavar or one.dest.rpartition('.')[2].upper()}"
                 for one in self._actions

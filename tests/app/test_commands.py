@@ -178,7 +178,8 @@ def test_the_application_exits_cleanly_in_mid_computation():
         process.kill()
 
 
-def test_the_usage_brackets_a_file_that_may_be_left_out(capsys):
+@pytest.mark.parametrize("usage", ["fields [IMAGE] -o", "tables [IMAGE] [", "repeatability IMAGE IMAGE --"])
+def test_the_usage_says_how_many_files_are_needed(usage, capsys):
     with pytest.raises(SystemExit, match="0"):
-        run("fields --help")
-    assert "usage: scalescope fields [IMAGE] -o OUT" in capsys.readouterr().out
+        run(f"{usage.split()[0]} --help")
+    assert f"usage: scalescope {usage}" in capsys.readouterr().out
