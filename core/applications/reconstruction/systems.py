@@ -15,7 +15,7 @@ from scalescope.core.base.memory import require_memory
 from scalescope.core.base.work import Progress, chunks, in_parallel, part, silent
 
 MOST_DENSE = 4000  # features; twice as many of heavy-tailed filters, on which iteration is slow
-_OWN, _AROUND = 240, 600  # features of a group, and of the neighbours on which it is conditioned
+_OWN, _AROUND = 150, 570  # features of a group, and of the neighbours on which it is conditioned
 _BLOCKS = 32  # of the preconditioner, for a thread to apply at a time
 _TOLERANCE = 3e-4  # of the residual, relative to the values
 _MOST_STEPS = 120  # the image settles long before the last of the residual goes
