@@ -12,7 +12,7 @@ import numpy as np
 
 from scalescope.core.base.arrays import Floats, Integers
 from scalescope.core.base.compiled import helper, inlined, kernel
-from scalescope.core.base.lanes import Lanes, load, prefetch, store, total
+from scalescope.core.base.lanes import Lanes, load, load_as_stored, prefetch, store, total, zeros_like
 
 TERMS = 8  # Chebyshev terms a piece; they fill one Lanes
 TAPS = 8  # support of the spline; so do its weights
@@ -50,6 +50,7 @@ def _chebyshev_table() -> Floats:
 
 SPLINE = _spline_table()
 _CHEBYSHEV = _chebyshev_table()
+_ROUGH_SPLINE, _ROUGH_CHEBYSHEV = SPLINE.astype(np.float32), _CHEBYSHEV.astype(np.float32)
 
 
 class Field(NamedTuple):
@@ -114,18 +115,23 @@ def blend_at(field: Field, t: float) -> tuple[int, float]:
 
 @inlined
 def _horner(table: Floats, order: int, z: float) -> Lanes:
-    """The eight polynomials of table[order] at z."""
-    values = load(table, (order * 8 + 7) * 8)
+    """The eight polynomials of table[order] at z, in the table's precision."""
+    values = load_as_stored(table, (order * 8 + 7) * 8)
     for power in range(6, -1, -1):
-        values = values * z + load(table, (order * 8 + power) * 8)
+        values = values * z + load_as_stored(table, (order * 8 + power) * 8)
     return values
+
+
+@inlined
+def _basis_at(table: Floats, field: Field, piece: int, t: float, order: int) -> Lanes:
+    basis = _horner(table, order, (t - field.bottom - (piece + 0.5) * field.span) * field.stretch)
+    return basis if order == 0 else basis * (field.stretch if order == 1 else field.stretch**2)
 
 
 @inlined
 def chebyshev_at(field: Field, piece: int, t: float, order: int) -> Lanes:
     """A piece's basis, or its first or second derivative along t."""
-    basis = _horner(_CHEBYSHEV, order, (t - field.bottom - (piece + 0.5) * field.span) * field.stretch)
-    return basis if order == 0 else basis * (field.stretch if order == 1 else field.stretch**2)
+    return _basis_at(_CHEBYSHEV, field, piece, t, order)
 
 
 @inlined
@@ -154,33 +160,56 @@ def _weigh(coefficients: Floats, start: int, step: int, weights: Lanes) -> Lanes
     return terms
 
 
-@helper
-def _piece_jet(field: Field, piece: int, x: float, y: float, t: float) -> Jet:
-    at, cells = _locate(field, piece, x, y), field.coefficients
-    x0, y0 = _horner(SPLINE, 0, at.x), _horner(SPLINE, 0, at.y)
-    x1, y1 = _horner(SPLINE, 1, at.x) * at.across, _horner(SPLINE, 1, at.y) * at.down
-    x2, y2 = _horner(SPLINE, 2, at.x) * at.across**2, _horner(SPLINE, 2, at.y) * at.down**2
-    u = ux = uy = uxx = uxy = uyy = x0 * 0.0
+@inlined
+def _summed_jet(
+    field: Field, piece: int, at: _Stencil, t: float, origin: Lanes, spline: Floats, basis: Floats
+) -> Jet:
+    """The cells are summed about `origin`, and in its precision."""
+    cells, zero = field.coefficients, zeros_like(origin)
+    x0, y0 = _horner(spline, 0, at.x), _horner(spline, 0, at.y)
+    x1, y1 = _horner(spline, 1, at.x) * at.across, _horner(spline, 1, at.y) * at.down
+    x2, y2 = _horner(spline, 2, at.x) * at.across**2, _horner(spline, 2, at.y) * at.down**2
+    u = ux = uy = uxx = uxy = uyy = zero
     for row in range(TAPS):
-        start = at.start + row * at.stride
-        plain, dx = _weigh(cells, start, TERMS, x0), _weigh(cells, start, TERMS, x1)
+        plain = dx = dxx = zero
+        for tap in range(TAPS):
+            cell = zero + load(cells, at.start + row * at.stride + tap * TERMS) - origin
+            plain, dx, dxx = plain + cell * x0[tap], dx + cell * x1[tap], dxx + cell * x2[tap]
         u, uy, uyy = u + plain * y0[row], uy + plain * y1[row], uyy + plain * y2[row]
-        ux, uxy, uxx = ux + dx * y0[row], uxy + dx * y1[row], uxx + _weigh(cells, start, TERMS, x2) * y0[row]
-    t0, t1 = chebyshev_at(field, piece, t, 0), chebyshev_at(field, piece, t, 1)
+        ux, uxy, uxx = ux + dx * y0[row], uxy + dx * y1[row], uxx + dxx * y0[row]
+    u = u + origin
+    t0, t1, t2 = (
+        _basis_at(basis, field, piece, t, 0),
+        _basis_at(basis, field, piece, t, 1),
+        _basis_at(basis, field, piece, t, 2),
+    )
     return Jet(
         total(u * t0), total(ux * t0), total(uy * t0), total(uxx * t0), total(uxy * t0), total(uyy * t0),
-        total(u * t1), total(ux * t1), total(uy * t1), total(u * chebyshev_at(field, piece, t, 2)),
+        total(u * t1), total(ux * t1), total(uy * t1), total(u * t2),
         abs(uxx[TERMS - 1]) + abs(uyy[TERMS - 1]),
     )  # fmt: skip
 
 
+@helper
+def _piece_jet(field: Field, piece: int, x: float, y: float, t: float, rough: bool) -> Jet:
+    at = _locate(field, piece, x, y)
+    if rough and field.coefficients.itemsize == 4:
+        # About a middle cell, so that rounding follows the local contrast and not the brightness.
+        middle = at.start + (TAPS // 2) * (at.stride + TERMS)
+        return _summed_jet(
+            field, piece, at, t, load_as_stored(field.coefficients, middle), _ROUGH_SPLINE, _ROUGH_CHEBYSHEV
+        )
+    return _summed_jet(field, piece, at, t, zeros_like(SPLINE), SPLINE, _CHEBYSHEV)
+
+
 @inlined
-def jet_at(field: Field, x: float, y: float, t: float) -> Jet:
+def jet_at(field: Field, x: float, y: float, t: float, rough: bool) -> Jet:
+    """A `rough` jet is summed in the cells' own precision, and so errs as much again as they do."""
     piece, w = blend_at(field, t)
-    a = _piece_jet(field, piece, x, y, t)
+    a = _piece_jet(field, piece, x, y, t, rough)
     if w == 0:
         return a
-    b, v = _piece_jet(field, piece + 1, x, y, t), 1 - w
+    b, v = _piece_jet(field, piece + 1, x, y, t, rough), 1 - w
     return Jet(
         v * a.u + w * b.u, v * a.x + w * b.x, v * a.y + w * b.y,
         v * a.xx + w * b.xx, v * a.xy + w * b.xy, v * a.yy + w * b.yy,
@@ -245,7 +274,7 @@ def pieces_at(field: Field, t: Floats | float) -> Integers:
 def chebyshev_values(field: Field, piece: int, t: Floats | float, order: int = 0) -> Floats:
     """`chebyshev_at` as an array [..., term]."""
     z = (t - field.bottom - (piece + 0.5) * field.span) * field.stretch
-    return np.polynomial.polynomial.polyvander(z, TERMS - 1) @ _CHEBYSHEV[order] * field.stretch**order
+    return np.power.outer(np.atleast_1d(z), np.arange(TERMS)) @ _CHEBYSHEV[order] * field.stretch**order
 
 
 def lengths_at(field: Field, t: Floats) -> Floats:

@@ -6,7 +6,10 @@ import numpy as np
 import scipy
 
 from scalescope.core.base.arrays import Floats
+from scalescope.core.base.compiled import kernel
+from scalescope.core.base.lanes import load_as_stored, store, zeros_like
 from scalescope.core.base.work import Progress, chunks, in_parallel, part
+from scalescope.core.field.cosine_sums import sum_cosines
 from scalescope.core.field.family import Bands, Family, Series
 from scalescope.core.field.field import PAD, SPLINE, TAPS, TERMS
 from scalescope.core.field.store import Store
@@ -36,7 +39,7 @@ def working_bytes(
     """The memory that `fill` takes for a while."""
     rows, columns = min(grid[0], shape[0]), min(grid[1], shape[1])
     whole = 0 if family.signature else rows * columns
-    stored = 0 if on_disk else itemsize * TERMS * (grid[0] * columns + whole)
+    stored = 0 if on_disk else itemsize * TERMS * (family.oblique * grid[0] * columns + whole)
     return (1 + family.oblique) * (stored + _BYTES_A_LEVEL * whole)
 
 
@@ -54,19 +57,36 @@ def _padded_sines(terms: Floats, cells: int) -> Floats:
     return padded
 
 
-def _sum_cosines(terms: Floats, axis: int) -> None:
-    """In place."""
-    summed = scipy.fft.idct(terms, axis=axis, norm="forward", overwrite_x=True)
-    if not np.may_share_memory(summed, terms):
-        terms[...] = summed
+@kernel
+def _to_terms(levels: Floats, down: Floats, across: Floats, table: Floats, out: Floats) -> None:
+    """out[row, column] gets the sum of levels[n, row, column] table[n], times a factor for each axis."""
+    for row in range(levels.shape[1]):
+        for column in range(levels.shape[2]):
+            terms = zeros_like(out)
+            for n in range(TERMS):
+                terms = terms + load_as_stored(table, n * TERMS) * levels[n, row, column]
+            store(out, (row * levels.shape[2] + column) * TERMS, terms * (down[row] * across[column]))
+
+
+class _Whole:
+    """An array [row, column, term] in memory."""
+
+    def __init__(self, values: Floats) -> None:
+        self._values = values
+
+    def band(self, columns: slice) -> Floats:
+        return self._values[:, columns]
+
+    def read(self, rows: slice) -> Floats:
+        return self._values[rows]
 
 
 class _Strips:
-    """An array [row, column, ...] that is kept as bands of columns, so a file serves rows and bands alike."""
+    """The same in a file, as bands of columns, so that it serves rows and bands alike."""
 
-    def __init__(self, rows: int, bands: list[slice], real: type[np.floating], on_disk: bool) -> None:
+    def __init__(self, rows: int, bands: list[slice], real: type[np.floating]) -> None:
         self._width, self._columns = bands[0].stop, bands[-1].stop
-        self._store = Store((len(bands), rows, self._width, TERMS), real, on_disk)
+        self._store = Store((len(bands), rows, self._width, TERMS), real, on_disk=True)
         self._store.reserve()
 
     def band(self, columns: slice) -> Floats:
@@ -74,14 +94,11 @@ class _Strips:
         self._store.used(values.nbytes)
         return values
 
-    def read(self, rows: slice, out: Floats) -> Floats:
-        """Copy these rows to the first columns of `out`."""
-        values, (whole, rest) = self._store.values[:, rows], divmod(self._columns, self._width)
-        split = out[:, : whole * self._width].reshape(len(out), whole, self._width, TERMS)
-        split[:] = values[:whole].swapaxes(0, 1)
-        out[:, whole * self._width : self._columns] = values[-1, :, :rest]
+    def read(self, rows: slice) -> Floats:
+        values = self._store.values[:, rows]
+        joined = values.swapaxes(0, 1).reshape(values.shape[1], -1, TERMS)
         self._store.used(values.nbytes)
-        return out
+        return joined[:, : self._columns]
 
 
 def _stored_bands(
@@ -95,19 +112,19 @@ def _stored_bands(
 ) -> Bands:
     """For a family that makes only whole levels."""
     width = bands[0].stop
-    store = Store((len(bands), 1 + family.oblique, TERMS, rows, width), real, on_disk)
-    store.reserve()
+    kept = Store((len(bands), 1 + family.oblique, TERMS, rows, width), real, on_disk)
+    kept.reserve()
 
     def write(node: int) -> None:
         series = family.series(sigmas[node], rows, bands[-1].stop)
-        for strip, band in zip(store.values, bands, strict=True):
+        for strip, band in zip(kept.values, bands, strict=True):
             for out, level in zip(strip, series, strict=False):
                 out[node, :, : band.stop - band.start] = 0 if level is None else level[:, band]
-            store.used(strip.nbytes)
+            kept.used(strip.nbytes)
 
     def read(band: slice) -> Series:
-        store.used(store.values[0].nbytes)
-        return Series(*store.values[band.start // width, ..., : band.stop - band.start])
+        kept.used(kept.values[0].nbytes)
+        return Series(*kept.values[band.start // width, ..., : band.stop - band.start])
 
     together = max(1, _MOST_AT_ONCE // (rows * bands[-1].stop))
     for nodes in chunks(TERMS, together):
@@ -121,58 +138,61 @@ def fill(
     shape: tuple[int, int],
     unit: float,
     padded: Floats,
-    store: Store,
+    home: Store,
     progress: Progress,
 ) -> None:
-    """Write the piece through the levels at `sigmas`, of an image of `shape`, to a grid in `store`."""
+    """Write the piece through the levels at `sigmas`, of an image of `shape`, to a grid in `home`."""
     rows, columns = len(padded) - 2 * PAD, padded.shape[1] - 2 * PAD
     kept_rows, kept_columns = min(rows, shape[0]), min(columns, shape[1])
     small = rows * columns <= _MOST_EXACT_CELLS
     exact = small or padded.dtype == np.float64
     real: type[np.floating] = np.float64 if exact else np.float32
-    chunk, on_disk = _CHUNK // 2 if exact else _CHUNK, store.on_disk and not small
-    bands = chunks(kept_columns, max(_NARROWEST, chunk // (rows * TERMS)))
+    chunk, on_disk = _CHUNK // 2 if exact else _CHUNK, home.on_disk and not small
+    bands = chunks(kept_columns, max(_NARROWEST, 2 * (chunk // (2 * rows * TERMS))))
     levels = family.bands(sigmas, kept_rows, kept_columns, real) or _stored_bands(
         family, sigmas, kept_rows, bands, real, on_disk, part(progress, 0, 0.2)
     )
-    cosines = _Strips(rows, bands, real, on_disk)
-    sines = _Strips(len(padded), bands, real, on_disk) if family.oblique else None
-    gain_y, gain_x = spline_gain(rows, kept_rows), spline_gain(columns, kept_columns)
+    grid = padded[PAD:-PAD, PAD:-PAD]
+
+    def between_the_passes(length: int) -> _Whole | _Strips:
+        if on_disk:
+            return _Strips(length, bands, real)
+        in_place = length == rows and real == grid.dtype
+        return _Whole(grid[:, :kept_columns] if in_place else np.empty((length, kept_columns, TERMS), real))
+
+    cosines, sines = between_the_passes(rows), between_the_passes(len(padded)) if family.oblique else None
+    gain_y, gain_x = 1 / spline_gain(rows, kept_rows), 1 / spline_gain(columns, kept_columns)
     to_terms = (TO_TERMS.T / unit).astype(real, order="C")
 
-    def terms_of(values: Floats, band: slice, out: Floats | None = None) -> Floats:
-        values /= np.outer(gain_y, gain_x[band]).astype(real, copy=False)
-        # A small product for each row: for a large one, BLAS would start threads that compete with ours.
-        return np.matmul(values.transpose(1, 2, 0), to_terms, out=out)
+    def terms_of(values: Floats, band: slice) -> Floats:
+        terms = np.empty((*values.shape[1:], TERMS), real)
+        _to_terms(np.ascontiguousarray(values), gain_y, gain_x[band], to_terms, terms)
+        return terms
 
     def down(band: slice) -> None:
-        series, strip = levels(band), cosines.band(band)
-        terms_of(series.cosines, band, strip[:kept_rows])
-        _sum_cosines(strip, 0)
+        series = levels(band)
+        sum_cosines(terms_of(series.cosines, band), cosines.band(band))
         if sines and series.sines is not None:
             sines.band(band)[:] = _padded_sines(terms_of(series.sines, band), rows)
+        elif sines:
+            sines.band(band)[:] = 0
 
     def across(band: slice) -> None:
         lines = padded[PAD:-PAD][band]
-        grid = lines[:, PAD:-PAD]
-        terms = cosines.read(band, np.empty(grid.shape) if exact else grid)
-        terms[:, kept_columns:] = 0
-        _sum_cosines(terms, 1)
-        if exact:
-            grid[...] = terms
+        sum_cosines(cosines.read(band).swapaxes(0, 1), grid[band].swapaxes(0, 1))
         _mirror(lines.swapaxes(0, 1))
-        store.used(lines.nbytes)
+        home.used(lines.nbytes)
 
     def add_sines(band: slice) -> None:
         assert sines
-        terms = sines.read(band, np.empty((band.stop - band.start, kept_columns, TERMS), real))
+        terms = sines.read(band)
         padded[band] += _padded_sines(terms.swapaxes(0, 1), columns).swapaxes(0, 1)
-        store.used(padded[band].nbytes)
+        home.used(padded[band].nbytes)
 
-    lines, summed = 1 + chunk // (columns * TERMS), 0.75 if sines else 1
+    lines, summed = 2 * (1 + chunk // (2 * columns * TERMS)), 0.75 if sines else 1
     in_parallel(down, bands, part(progress, 0.2, 0.5))
     in_parallel(across, chunks(rows, lines), part(progress, 0.5, summed))
     _mirror(padded)
     if sines:
         in_parallel(add_sines, chunks(len(padded), lines), part(progress, summed, 1))
-    store.release()
+    home.release()

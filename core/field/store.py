@@ -14,6 +14,7 @@ from typing import IO
 import numpy as np
 
 from scalescope.core.base.arrays import Floats
+from scalescope.core.base.lanes import aligned_zeros
 from scalescope.core.base.memory import too_large
 
 MOST_IN_MEMORY = 1e9  # bytes of a field
@@ -38,7 +39,7 @@ class Store:
         self._map: mmap.mmap | None = None
         self.on_disk, self._used = on_disk, 0.0
         if not on_disk:
-            self.values: Floats = np.zeros(shape, dtype)
+            self.values: Floats = aligned_zeros(shape, dtype)
             return
         size = math.prod(shape) * np.dtype(dtype).itemsize
         self._file, self._folder = _temporary_file()

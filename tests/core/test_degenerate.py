@@ -6,6 +6,7 @@ from cosine_truth import Series, places
 from patterns import blobs, checkerboard, disc, ring_of_blobs
 from scipy.optimize import brentq
 from scipy.spatial import KDTree
+from skimage import data
 
 from scalescope.core import ScaleSpace, find_points, trace_paths
 
@@ -90,7 +91,7 @@ def test_a_checkerboard_has_an_extremum_a_square_and_a_saddle_a_corner():
 
 
 @pytest.mark.parametrize("type", ["top-point", "scale-space-saddle"])
-@pytest.mark.parametrize(("size", "square"), [(32, 4), (64, 8), (80, 10), (96, 12), (128, 16)])
+@pytest.mark.parametrize(("size", "square"), [(32, 4), (64, 8), (80, 10), (96, 12), (128, 16), (40, 5)])
 def test_the_points_of_a_checkerboard_are_as_symmetric_as_it_is(size, square, type):
     points = places(find_points(ScaleSpace(checkerboard(size, square)), type))
     assert len(points) >= 8
@@ -106,3 +107,17 @@ def test_the_middle_squares_of_a_checkerboard_merge_in_one_event():
     assert list(top.kind) == ["annihilation"]
     assert (top.x[0], top.y[0]) == pytest.approx((31.5, 31.5), abs=0.05)
     assert top.sigma[0] == pytest.approx(scale, abs=0.05)
+
+
+def test_a_drawing_has_no_top_point_twice():
+    """Its paths fade into the ripples' floor, where two traces of one path can end differently."""
+    top = find_points(ScaleSpace(data.shepp_logan_phantom(), sigma_max=8))
+    assert len(top) > 100 and not KDTree(places(top)).query_pairs(1e-4)
+
+
+@pytest.mark.parametrize("square", [5, 8, 9])
+def test_paths_of_constant_brightness_have_no_saddles(square):
+    """At the inner corners of a checkerboard u stays 1/2, so u_t is zero all along."""
+    space = ScaleSpace(checkerboard(4 * square, square))
+    saddles = find_points(space, "scale-space-saddle")
+    assert not (np.abs(space.derivative(saddles.x, saddles.y, saddles.sigma) - 0.5) < 1e-4).any()

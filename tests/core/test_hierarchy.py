@@ -76,9 +76,11 @@ def test_it_is_a_forest_with_a_row_for_each_annihilation(name):
     assert space.derivative(*saddle) == pytest.approx(tree.level[child], abs=1e-5)
 
 
-@pytest.mark.parametrize("count", [3, 4, 5])
-def test_a_symmetric_ring_ends_as_one_maximum(count):
-    tree = build_hierarchy(ScaleSpace(ring_of_blobs(count, 9, 3), sigma_max=12))
+@pytest.mark.parametrize(
+    ("count", "radius", "turn"), [(3, 9, 0), (3, 9, 0.3), (3, 6, 0.3), (4, 9, 0), (5, 9, 0)]
+)
+def test_a_symmetric_ring_ends_as_one_maximum(count, radius, turn):
+    tree = build_hierarchy(ScaleSpace(ring_of_blobs(count, radius, 3, turn), sigma_max=12))
     children = (tree.kind == "maximum") & (tree.top_point >= 0)
     assert (tree.parent[children] >= 0).all()
 

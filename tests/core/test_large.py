@@ -16,7 +16,7 @@ from scalescope.core.base import memory
 from scalescope.core.field import builder, filling, store
 from scalescope.core.field import noise_floor as floor
 from scalescope.core.space import scale_space
-from scalescope.core.structure.paths import sweep, tiles, tracing
+from scalescope.core.structure.paths import merging, tiles, tracing
 
 PHOTO = photograph("camera", (150, 48))
 TALL = {
@@ -47,17 +47,17 @@ def assert_same(a, b, names=("x", "y", "sigma", "kind", "strength", "path")):
 
 
 @pytest.mark.parametrize("name", TALL)
-def test_batches_give_what_one_batch_does(name, monkeypatch):
+def test_forgetting_the_paths_far_above_changes_nothing(name, monkeypatch):
     monkeypatch.setattr(tiles, "_TILE_CELLS", 32)
-    found, sizes, settled = [], [], sweep._settled
-    monkeypatch.setattr(sweep, "_settled", lambda *all: sizes.append(len(all[-1].counts)) or settled(*all))
-    for batch in (10_000, 1):
-        monkeypatch.setattr(sweep, "_BATCH", batch)
-        found.append(tracing.structure_of(ScaleSpace(TALL[name], sigma_max=8)))
+    found, held, add = [], [], merging.Merger._add
+    monkeypatch.setattr(merging.Merger, "_add", lambda *all: held.append(all[0]._used) or add(*all))
+    for room in (1_000_000, 1):
+        monkeypatch.setattr(merging, "_MOST_EXPECTED", room)
+        held.clear()
+        found.append((tracing.structure_of(ScaleSpace(TALL[name], sigma_max=8)), max(held)))
     for part in ("paths", "top_points", "saddles"):
-        assert_same(*(getattr(one, part) for one in found))
-    assert len(sizes) > 3 and sum(sizes[1:]) == sizes[0]
-    assert name != "photograph" or max(sizes[1:]) < sizes[0] / 2
+        assert_same(*(getattr(one, part) for one, _ in found))
+    assert name != "photograph" or found[1][1] < 0.8 * found[0][1]
 
 
 @pytest.mark.parametrize(

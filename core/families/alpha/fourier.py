@@ -66,7 +66,7 @@ class FourierFamily(Family):
             if self._alpha == 1:
                 levels = down * across[..., some]
             else:
-                levels = decay(scales, self._alpha, self._rates(rows, some)).astype(real, copy=False)
+                levels = decay(scales, self._alpha, self._rates(rows, some).astype(real, copy=False))
             levels *= coefficients[:rows, some].astype(real, copy=False)
             return Series(levels)
 

@@ -1,10 +1,12 @@
 """From batches of traced vertices to the user's paths and points, strongest first."""
 
+import math
 from functools import cached_property
 
 import numpy as np
 
 from scalescope.core.base.arrays import Floats, Integers
+from scalescope.core.base.compiled import kernel
 from scalescope.core.base.work import Progress
 from scalescope.core.data.paths import Paths, vertex_rows
 from scalescope.core.data.points import Column, Points
@@ -25,6 +27,29 @@ def _descending(values: Floats, ties: Integers) -> Integers:
     return order
 
 
+@kernel
+def _to_columns(
+    vertices: Floats, starts: Integers, counts: Integers, columns: Floats, codes: Integers, strengths: Floats
+) -> None:
+    """Rows of x, y, sigma, value and TV norm; of kind and event; and the paths' strengths."""
+    n = 0
+    for path in range(len(starts)):
+        strengths[path] = last_sigma = last_contrast = 0.0
+        for i in range(counts[path]):
+            v = vertices[starts[path] + i]
+            sigma, contrast = math.exp(v[f.T]), math.sqrt(v[f.TV_NORM])
+            columns[0, n], columns[1, n], columns[2, n] = v[f.X], v[f.Y], sigma
+            columns[3, n], columns[4, n], codes[0, n], codes[1, n] = (
+                v[f.VALUE],
+                v[f.TV_NORM],
+                v[f.KIND],
+                v[f.EVENT],
+            )
+            if i:
+                strengths[path] += abs(sigma - last_sigma) * (contrast + last_contrast) / 2
+            last_sigma, last_contrast, n = sigma, contrast, n + 1
+
+
 class Assembly:
     """Takes batches, and then gives the whole. Without paths it keeps their strengths only, to rank them."""
 
@@ -36,27 +61,25 @@ class Assembly:
         self._numbers: list[Integers] = []
         self._counts: list[Integers] = []
         self._vertices: list[list[Floats]] = []  # x, y, sigma, value and kind
-        self._events: dict[bool, list[tuple[Column, ...]]] = {False: [], True: []}  # top points, saddles
+        self._events: list[tuple[Column, ...]] = []
+        self._paths = 0
 
     def add(self, found: Found) -> None:
-        v, counts, numbers = found
-        ends, sigma, contrast = np.cumsum(counts), np.exp(v[:, f.T]), np.sqrt(v[:, f.TV_NORM])
-        gained = np.append(np.abs(np.diff(sigma)) * (contrast[1:] + contrast[:-1]) / 2, 0)
-        gained[ends - 1] = 0  # from one path's end to the next one's start
-        (x, y), sigma = self._frame.from_field(v[:, f.X], v[:, f.Y]), np.clip(sigma, *self._range)
-        # The Laplacian's field holds sigma^2 times as much; strengths keep that, to be alike at any zoom.
-        power, event = 2 * self._laplacian, v[:, f.EVENT].astype(np.int8)
-        tops = (event == f.ANNIHILATION) | (event == f.CREATION)
-        for saddles, chosen in ((False, tops), (True, (event == f.SCALE_SPACE_SADDLE) & (not power))):
-            rows = np.flatnonzero(chosen)
-            path = np.searchsorted(ends, rows, "right") + sum(map(len, self._counts))
-            norm = v[rows, f.TV_NORM]
-            self._events[saddles].append((x[rows], y[rows], sigma[rows], norm, event[rows], path))
+        counts, total = found.counts, found.counts.sum()
+        columns, codes, strengths = np.empty((5, total)), np.empty((2, total), np.int8), np.empty(len(counts))
+        _to_columns(found.vertices, found.starts, counts, columns, codes, strengths)
+        (x, y, sigma, value, norm), (kind, event) = columns, codes
+        (x, y), sigma = self._frame.from_field(x, y), np.clip(sigma, *self._range)
+        rows = np.flatnonzero(event)
+        paths = np.searchsorted(np.cumsum(counts), rows, "right") + self._paths
+        self._events.append((x[rows], y[rows], sigma[rows], norm[rows], event[rows], paths))
         if self._with_paths:
-            value = (v[:, f.VALUE] / sigma**power if power else v[:, f.VALUE]) * self._gain + self._offset
-            self._vertices.append([x, y, sigma, value, v[:, f.KIND].astype(np.int8)])
-        self._strengths.append(np.add.reduceat(gained, ends - counts) if len(ends) else np.zeros(0))
-        self._numbers.append(numbers)
+            # The Laplacian's field holds sigma^2 times as much; strengths keep that, to be alike at any zoom.
+            value = (value / sigma**2 if self._laplacian else value) * self._gain + self._offset
+            self._vertices.append([x, y, sigma, value, kind])
+        self._paths += len(counts)
+        self._strengths.append(strengths)
+        self._numbers.append(found.numbers)
         self._counts.append(counts)
 
     @cached_property
@@ -88,9 +111,10 @@ class Assembly:
 
     def points(self, saddles: bool) -> Points:
         """The scale-space saddles, or else the top points."""
-        x, y, sigma, norm, event, path = map(np.concatenate, zip(*self._events[saddles], strict=True))
-        path = self._ranks[path]
-        rows = _descending(norm, path)
+        x, y, sigma, norm, event, path = map(np.concatenate, zip(*self._events, strict=True))
+        is_saddle, path = event == f.SCALE_SPACE_SADDLE, self._ranks[path]
+        rows = np.flatnonzero(is_saddle & (not self._laplacian) if saddles else ~is_saddle)
+        rows = rows[_descending(norm[rows], path[rows])]
         return Points(
             x=x[rows], y=y[rows], sigma=sigma[rows], type=np.full(len(rows), ""),
             kind=_EVENT_KINDS.take(event[rows]), strength=norm[rows] * self._gain**2, path=path[rows],

@@ -15,14 +15,10 @@ from scalescope.core.field.field import Field, derivatives, lengths_at
 from scalescope.core.structure.paths import follower as f
 from scalescope.core.structure.paths.crossings import onto_crossings
 from scalescope.core.structure.paths.curve import Box
+from scalescope.core.structure.paths.screening import DROWNED, LEVEL, critical_line
 
-_SUSPECT = 0.1  # firmness, relative to the curvature, below which a crossing may be near
-_FAINT = 2e3  # times the noise: where the whole Hessian is this small, a crossing may be near too
-_LEVEL = 2e-3  # a stretch of path whose t varies by less than this may be a critical line
-_LINE = 0.25  # ... if it is longer than this, in lengths
-_SAME_POINT = 0.02
-_DROWNED = 30  # times the noise: top points this faint may be the rim of one event that noise hides
-_LOOSEST = 0.1  # in lengths: a saddle that noise could move further is not the image's own
+_SAME_POINT = 0.02  # in lengths
+_SAME_EVENT = 0.1  # the same where noise hides the place
 
 
 def top_point_rows(vertices: Floats) -> Integers:
@@ -42,72 +38,52 @@ def _tv_norms(field: Field, points: Floats) -> Floats:
 
 
 @kernel
-def _walk(vertices: Floats, rows: Integers, centres: Floats, radii: Floats, way: int, ends: Integers) -> None:
-    """Move each of `ends` in to the last row that is reached from its own without leaving `radii`."""
+def _find_lines(
+    field: Field, noise: float, vertices: Floats, rows: Integers, first: Integers, last: Integers
+) -> None:
+    """Move `first` and `last` in from the ends of each row's path to those of its `critical_line`."""
     for n in range(len(rows)):
-        row, near = rows[n], True
-        while near and row != ends[n]:
-            for axis in range(3):
-                near &= abs(vertices[row + way, axis] - centres[n, axis]) <= radii[n, axis]
-            row += way * near
-        ends[n] = row
+        a, b = critical_line(field, noise, vertices[first[n] : last[n] + 1], rows[n] - first[n])
+        first[n], last[n] = first[n] + a, first[n] + b
 
 
-def _runs(
-    vertices: Floats, bounds: Integers, rows: Integers, centres: Floats, radii: Floats
-) -> list[Integers]:
-    """The first and last row of the stretch around each row that stays within `radii` of its centre."""
-    path = np.searchsorted(bounds, rows, "right")
-    first, last = bounds[path - 1], bounds[path] - 1
-    for way, ends in ((-1, first), (1, last)):
-        _walk(vertices, rows, np.ascontiguousarray(centres), np.ascontiguousarray(radii), way, ends)
-    return [first, last]
+def _run(path: Floats, row: int, centre: Floats, radii: Floats) -> slice:
+    """The stretch around a row that stays within `radii` of a centre, without its two ends."""
+    far = np.flatnonzero((np.abs(path[:, :3] - centre) > radii).any(axis=1))
+    return slice(far[far < row].max(initial=-1) + 2, max(far[far > row].min(initial=len(path)) - 1, 0))
 
 
-def _only_in_scale(radii: Floats) -> Floats:
-    return np.column_stack([np.full((len(radii), 2), np.inf), radii])
+def _near_any(field: Field, points: Floats, others: Floats) -> Mask:
+    """Whether each point has one of the others close by, at its own scale."""
+    lengths = _units(field, points)[:, :1]
+    nearest = scipy.spatial.KDTree(others).query(points)[1]
+    gaps = np.abs(np.vstack([others, np.full(3, np.inf)])[nearest] - points)
+    return (gaps[:, :2] < _SAME_EVENT * lengths).all(axis=1) & (gaps[:, 2] < LEVEL)
 
 
-def _is_unsettled(field: Field, noise: float, points: Floats) -> Mask:
-    """Whether these saddles are no roots, as after a step across a crossing, or roots that noise made."""
-    orders = [(0, 0, 1), (2, 0, 0), (1, 1, 0), (0, 2, 0), (1, 0, 1), (0, 1, 1), (0, 0, 2)]
-    t, xx, xy, yy, xt, yt, tt = derivatives(field, points, orders)
-    units = _units(field, points)
-    hessian = np.array([[xx, xy, xt], [xy, yy, yt], [xt, yt, tt]]).T * units[:, None] * units[..., None]
-    weakest = np.abs(np.linalg.eigvalsh(hessian)).min(axis=1)
-    return np.abs(t) + noise > _LOOSEST * weakest
-
-
-def _clear_false_saddles(field: Field, noise: float, box: Box, vertices: Floats, bounds: Integers) -> None:
-    """Drop the zeros of u_t that are not isolated: at crossings, and where u is constant along the path."""
-    rows = np.flatnonzero(vertices[:, f.EVENT] == f.SCALE_SPACE_SADDLE)
-    points, contrast = vertices[rows, :3], np.sqrt(vertices[rows, f.TV_NORM])
-    false, values = _is_unsettled(field, noise, points), np.append(vertices[:, f.VALUE], 0)
-    for end in _runs(
-        vertices, bounds, rows, points, _only_in_scale(np.full(len(rows), 1.5 * f.LONGEST_STEP))
-    ):
-        spans = np.column_stack([np.minimum(rows, end), np.maximum(rows, end) + 1]).ravel()
-        variation = (np.maximum.reduceat(values, spans) - np.minimum.reduceat(values, spans))[::2]
-        climb = np.abs(vertices[end, f.T] - points[:, 2])
-        false |= (climb > f.LONGEST_STEP / 2) & (variation < 0.1 * noise + 3e-5 * contrast)
-    faint = contrast < _FAINT * noise
-    false[faint] |= onto_crossings(field, noise, box, points[faint])[1]
-    vertices[rows[false], f.EVENT] = f.ORDINARY
+def _joined(first: Integers, last: Integers) -> tuple[Integers, Integers]:
+    """These stretches of rows, with those that overlap as one."""
+    order = np.argsort(first)
+    first, last = first[order], np.maximum.accumulate(last[order])
+    starts = np.flatnonzero(first > np.append(-1, last[:-1]))
+    return first[starts], np.maximum.reduceat(last, starts)
 
 
 def _clear_critical_lines(field: Field, noise: float, box: Box, vertices: Floats, bounds: Integers) -> None:
     """Leave at most one top point on each level stretch: at the crossing where the curvature is greatest."""
     rows = top_point_rows(vertices)
-    points = vertices[rows, :3]
-    doubt = 0.3 * (noise + vertices[rows, f.ERROR]) / vertices[rows, f.FIRMNESS]
-    first, last = _runs(vertices, bounds, rows, points, _only_in_scale(np.minimum(doubt, _LEVEL)))
-    long = np.hypot(*(vertices[last, :2] - vertices[first, :2]).T) > _LINE * _units(field, points)[:, 0]
-    first, index = np.unique(first[long], return_index=True)
-    last = last[long][index]
+    paths = np.searchsorted(bounds, rows, "right")
+    first, last = bounds[paths - 1], bounds[paths] - 1
+    _find_lines(field, noise, vertices, rows, first, last)
+    on_line = first < last
+    shared = rows[on_line][_near_any(field, vertices[rows[on_line], :3], vertices[rows[~on_line], :3])]
+    first, last = _joined(first[on_line], last[on_line])
     best = np.array(
         [a + vertices[a : b + 1, f.TV_NORM].argmax() for a, b in zip(first, last, strict=True)], int
     )
     crossed = onto_crossings(field, noise, box, vertices[best, :3])[1]
+    # Where two lines cross, a top point of another path may mark that event already.
+    crossed[np.searchsorted(first, shared, "right") - 1] = False
     for a, b, row, found in zip(first, last + 1, best, crossed, strict=True):
         stretch = vertices[a:b]
         events = stretch[:, f.EVENT]
@@ -116,25 +92,27 @@ def _clear_critical_lines(field: Field, noise: float, box: Box, vertices: Floats
         before, after = stretch[0, f.KIND], stretch[-1, f.KIND]
         vertices[a:row, f.KIND], vertices[row:b, f.KIND] = before, after
         # Where no part of the line is firm, all of it looks like a crossing, and none is an event.
-        if net and found and stretch[:, f.FIRMNESS].max() > _DROWNED * noise:
+        if net and found and stretch[:, f.FIRMNESS].max() > DROWNED * noise:
             vertices[row, f.EVENT] = f.ANNIHILATION if net > 0 else f.CREATION
-            vertices[row, f.KIND], vertices[row, f.FIRMNESS] = min(before, after), 0
+            vertices[row, f.KIND], vertices[row, f.SUSPECT] = min(before, after), 1
 
 
 def _onto_centres(field: Field, points: Floats) -> tuple[Floats, Mask]:
     """The centre of the group around each point, and whether there is one: three or more at one scale.
 
-    Where four extrema meet, as in the middle of a checkerboard, the field is flat to sixth order. NoiseFloor
+    Where four extrema meet, as in the middle of a checkerboard, the field is flat to sixth order. Noise
     ends the paths before they arrive, and Newton's method has nothing to go by; but symmetry remains.
     """
-    near = scipy.spatial.KDTree(points[:, :2]).query_ball_point(points[:, :2], _units(field, points)[:, 0])
-    groups = [
-        [j for j in js if abs(points[j, 2] - t) < _LEVEL] for js, t in zip(near, points[:, 2], strict=True)
-    ]
-    centres, grouped = points.copy(), np.array([len(group) >= 3 for group in groups], bool)
-    for n in np.flatnonzero(grouped):
-        centres[n] = points[groups[n]].mean(axis=0)
-    return centres, grouped
+    lengths = _units(field, points)[:, 0]
+    reach = lengths.max(initial=1)
+    tree = scipy.spatial.KDTree(points / (reach, reach, LEVEL))
+    pairs = tree.query_pairs(1, p=np.inf, output_type="ndarray")
+    a, b = np.concatenate([pairs, pairs[:, ::-1], np.arange(len(points)).repeat(2).reshape(-1, 2)]).T
+    near = np.hypot(*(points[a, :2] - points[b, :2]).T) <= lengths[a]
+    a, b = a[near], b[near]
+    members = np.bincount(a, minlength=len(points))[:, None]
+    sums = np.column_stack([np.bincount(a, column[b], len(points)) for column in points.T])
+    return np.where(members >= 3, sums / members, points), members[:, 0] >= 3
 
 
 def settle_crossings(
@@ -142,13 +120,10 @@ def settle_crossings(
 ) -> tuple[Floats, Integers]:
     bounds = np.append(0, np.cumsum(counts))  # each path's first row, and the end of the last
     _clear_critical_lines(field, noise, box, vertices, bounds)
-    _clear_false_saddles(field, noise, box, vertices, bounds)
     rows = top_point_rows(vertices)
-    contrast = np.sqrt(vertices[rows, f.TV_NORM])
-    bending = contrast * (_units(field, vertices[rows, :3])[:, 0] / np.exp(vertices[rows, f.T])) ** 2
-    rows = rows[(vertices[rows, f.FIRMNESS] < _SUSPECT * bending) | (contrast < _FAINT * noise)]
+    rows = rows[vertices[rows, f.SUSPECT] > 0]
     points, found = onto_crossings(field, noise, box, vertices[rows, :3])
-    drowned = _tv_norms(field, points) < (_DROWNED * noise) ** 2
+    drowned = _tv_norms(field, points) < (DROWNED * noise) ** 2
     centres, grouped = _onto_centres(field, points[drowned])
     points[drowned], found[drowned] = centres, found[drowned] | grouped
     rows, points = rows[found], points[found]
@@ -159,8 +134,9 @@ def settle_crossings(
     units = _units(field, points)
     moves = np.linalg.norm((points - vertices[rows, :3]) / units, axis=1, keepdims=True)
     keep = np.ones(len(vertices), bool)
-    for first, last in zip(*_runs(vertices, bounds, rows, points, 1.5 * moves * units), strict=True):
-        keep[first + 1 : last] = False
+    for row, point, radii in zip(rows, points, 1.5 * moves * units, strict=True):
+        start, end = bounds[np.searchsorted(bounds, row, "right") - 1 :][:2]
+        keep[start:end][_run(vertices[start:end], row - start, point, radii)] = False
     keep[top_point_rows(vertices)] = True
 
     vertices[rows, :3], vertices[rows, f.VALUE] = points, derivatives(field, points, [(0, 0, 0)])[0]

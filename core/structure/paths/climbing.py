@@ -19,7 +19,7 @@ def _climb(field: Field, points: Floats, signs: Floats) -> None:
     for n in range(len(points)):
         x, y, t, sign = points[n, 0], points[n, 1], points[n, 2], signs[n]
         length = profile_at(field, field.lengths, t)
-        radius, here = _FIRST_STEP * length, jet_at(field, x, y, t)
+        radius, here = _FIRST_STEP * length, jet_at(field, x, y, t, False)
         for _ in range(_MOST_STEPS):
             gx, gy, xx, xy, yy = sign * here.x, sign * here.y, sign * here.xx, sign * here.xy, sign * here.yy
             # Newton's step, damped so that it goes uphill and no further than the radius.
@@ -33,7 +33,7 @@ def _climb(field: Field, points: Floats, signs: Floats) -> None:
             # Reflect at the mirror: on it, the gradient could never lead back into the image.
             to_x, to_y = abs(x + dx + 0.5) - 0.5, abs(y + dy + 0.5) - 0.5
             to_x, to_y = right - abs(right - to_x), lower - abs(lower - to_y)
-            there = jet_at(field, to_x, to_y, t)
+            there = jet_at(field, to_x, to_y, t, False)
             if sign * (there.u - here.u) > 0:
                 x, y, here, radius = to_x, to_y, there, min(2 * radius, _LONGEST_STEP * length)
             else:

@@ -14,6 +14,8 @@ _FARTHEST = 0.5  # that a point is moved, in lengths
 _SPLINE_ERROR = 1e-5  # of the gradient, relative to the curvature
 _PROBE = 1e-5
 _MOST_STEPS = 16
+# A search is given up if a step removes less than this share of a residual so many times too large.
+_STUCK, _FAR_OFF = 0.5, 10.0
 
 Residual = tuple[Vector, Vector]  # the gradient and the unscaled tangent
 
@@ -21,7 +23,7 @@ Residual = tuple[Vector, Vector]  # the gradient and the unscaled tangent
 @helper
 def _residual(field: Field, x: float, y: float, t: float, length: float) -> tuple[Residual, float]:
     """What vanishes at a crossing; and the curvature."""
-    jet, square = jet_at(field, x, y, t), length * length
+    jet, square = jet_at(field, x, y, t, False), length * length
     a = jet.xx * square, jet.xy * square, jet.xt * length
     b = jet.xy * square, jet.yy * square, jet.yt * length
     return ((jet.x * length, jet.y * length, 0.0), cross(a, b)), math.sqrt(dot(a, a) + dot(b, b))
@@ -44,8 +46,11 @@ def _product(a: Residual, b: Residual, size: float) -> float:
 
 
 @helper
-def _gauss_newton(field: Field, x: float, y: float, t: float, length: float, size: float) -> Vector:
-    here = _residual(field, x, y, t, length)[0]
+def _gauss_newton(
+    field: Field, point: Vector, here: Residual, length: float, size: float
+) -> tuple[Vector, float]:
+    """The step, and the share of the squared residual that it promises to remove."""
+    x, y, t = point
     a = _slope(here, _residual(field, x + _PROBE * length, y, t, length)[0])
     b = _slope(here, _residual(field, x, y + _PROBE * length, t, length)[0])
     c = _slope(here, _residual(field, x, y, t + _PROBE, length)[0])
@@ -61,32 +66,46 @@ def _gauss_newton(field: Field, x: float, y: float, t: float, length: float, siz
     cc = _product(c, c, size) + 1e-14 - ac * ac / aa - bc * bc / bb
     dt = -(_product(c, here, size) - ac * ar / aa - bc * br / bb) / cc
     dy = -(br + bc * dt) / bb
-    return -(ar + ab * dy + ac * dt) / aa, dy, dt
+    removed = ar * ar / aa + br * br / bb + dt * dt * cc
+    return (-(ar + ab * dy + ac * dt) / aa, dy, dt), removed / _product(here, here, size)
+
+
+@helper
+def _excess(here: Residual, noise: float, size: float) -> float:
+    """The residual over the most that noise leaves of it at a crossing."""
+    gradient, tangent = math.sqrt(dot(here[0], here[0])), math.sqrt(dot(here[1], here[1]))
+    return max(gradient / (0.2 * noise + _SPLINE_ERROR * size), tangent / ((noise + 1e-3 * size) * size))
+
+
+@helper
+def crossing_near(field: Field, noise: float, box: Box, point: Vector) -> tuple[Vector, bool]:
+    """Where the search ends, and whether that is a crossing."""
+    x, y, t = x0, y0, t0 = point
+    length = profile_at(field, field.lengths, t)
+    here, size = _residual(field, x, y, t, length)
+    for _ in range(_MOST_STEPS):
+        (dx, dy, dt), removed = _gauss_newton(field, (x, y, t), here, length, size)
+        if not math.isfinite(dx + dy + dt):
+            break
+        if removed < _STUCK and _excess(here, noise, size) > _FAR_OFF:
+            return point, False
+        x = min(max(x + dx * length, box.left), box.right)
+        y = min(max(y + dy * length, box.upper), box.lower)
+        t = min(max(t + dt, box.bottom), box.top)
+        if not max(max(abs(x - x0), abs(y - y0)) / length, abs(t - t0)) < _FARTHEST:
+            return point, False
+        here = _residual(field, x, y, t, length)[0]
+        if max(max(abs(dx), abs(dy)), abs(dt)) <= 1e-5:
+            break
+    return (x, y, t), _excess(here, noise, size) < 1
 
 
 @kernel
 def _search(field: Field, noise: float, box: Box, points: Floats, found: Mask) -> None:
     for n in range(len(points)):
-        x, y, t = x0, y0, t0 = points[n, 0], points[n, 1], points[n, 2]
-        length, near = profile_at(field, field.lengths, t), True
-        size = _residual(field, x, y, t, length)[1]
-        for _ in range(_MOST_STEPS):
-            dx, dy, dt = _gauss_newton(field, x, y, t, length, size)
-            if not math.isfinite(dx + dy + dt):
-                break
-            x, y = (
-                min(max(x + dx * length, box.left), box.right),
-                min(max(y + dy * length, box.upper), box.lower),
-            )
-            t = min(max(t + dt, box.bottom), box.top)
-            near = max(max(abs(x - x0), abs(y - y0)) / length, abs(t - t0)) < _FARTHEST
-            if not near or max(max(abs(dx), abs(dy)), abs(dt)) <= 1e-5:
-                break
-        gradient, tangent = _residual(field, x, y, t, length)[0]
-        level = math.sqrt(dot(gradient, gradient)) < 0.2 * noise + _SPLINE_ERROR * size
-        found[n] = near and level and math.sqrt(dot(tangent, tangent)) < 1e-3 * size * size
+        place, found[n] = crossing_near(field, noise, box, (points[n, 0], points[n, 1], points[n, 2]))
         if found[n]:
-            points[n, 0], points[n, 1], points[n, 2] = x, y, t
+            points[n, 0], points[n, 1], points[n, 2] = place
 
 
 def onto_crossings(field: Field, noise: float, box: Box, points: Floats) -> tuple[Floats, Mask]:

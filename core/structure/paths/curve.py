@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from scalescope.core.base.compiled import helper, inlined
 from scalescope.core.field.field import Field, Jet, jet_at, profile_at
+from scalescope.core.field.noise_floor import ROUNDING
 
 Vector = tuple[float, float, float]
 
@@ -16,7 +17,14 @@ Vector = tuple[float, float, float]
 # images into near misses, which every trace then resolves the same way.
 _TILT_X, _TILT_Y = 2.9e-9, 1.7e-9
 _CONVERGING = 0.9  # each of Newton's steps must be below this part of the last
+_PLAIN_STEP = 0.05  # of the reach: the longest last step
+_LEFT_OVER = 2e-5  # in lengths: the error that such a step may leave, which is about the field's own
+_CLEAR = 5.0  # times its change in such a step: where a quantity's sign is sure
+# The firmness from which short cuts are safe: a part of the size, and more for the rounding of rough jets.
+_WELL_FIXED, _WELL_CLEAR = 0.01, 200 * ROUNDING
+_ROUGH_STEP = 2e-5  # shorter steps are a rough jet's own rounding
 _ALIGNED = 0.9  # the least cosine between a chord and the tangent of a point on its stretch
+_ASKEW, _LEAST_ALIGNED = 8.0, 0.4  # by which a unit of slack lowers it, and how far
 _SAG = 0.08  # of a chord's length: how far the curve can stray from it, given the sharpest turn of a step
 
 
@@ -39,6 +47,7 @@ class Node(NamedTuple):
     t: float
     length: float
     jet: Jet
+    value: float
     tangent: Vector  # unit; points up along extrema and down along saddles, for its t is det H
     size: float  # the larger singular value of the gradient's Jacobian, nearly
     firmness: float  # the smaller one: how well the field fixes the curve
@@ -67,42 +76,79 @@ def depth(box: Box, p: Node) -> float:
 
 
 @helper
+def arc_length(p: Node, q: Node) -> float:
+    """Of the curve between two near nodes; negative if it runs against their tangents."""
+    length = (p.length + q.length) / 2
+    step = (q.x - p.x) / length, (q.y - p.y) / length, q.t - p.t
+    arc = math.sqrt(dot(step, step)) * (1 + (1 - dot(p.tangent, q.tangent)) / 12)
+    return math.copysign(arc, dot(step, p.tangent))
+
+
+@helper
+def on_cubic(p: Node, q: Node, arc: float, s: float) -> Vector:
+    """The cubic through both nodes, with their tangents: it starts Newton's method almost on the curve."""
+    w, wp, wq = s * s * (3 - 2 * s), arc * s * (1 - s) * (1 - s), -arc * s * s * (1 - s)
+    return (
+        p.x + w * (q.x - p.x) + wp * p.tangent[0] * p.length + wq * q.tangent[0] * q.length,
+        p.y + w * (q.y - p.y) + wp * p.tangent[1] * p.length + wq * q.tangent[1] * q.length,
+        p.t + w * (q.t - p.t) + wp * p.tangent[2] + wq * q.tangent[2],
+    )
+
+
+@helper
+def is_well_fixed(p: Node) -> bool:
+    """Whether the curve is far from any crossing of branches, and from the noise."""
+    return p.firmness > _WELL_FIXED * p.size + _WELL_CLEAR
+
+
+@helper
+def _is_plain(p: Node, step: float) -> bool:
+    """Whether Newton's last step left nothing to correct, and changed neither sign that marks an event.
+
+    A node's jet and tangent are those from before that step.
+    """
+    turn = step * p.size / p.firmness  # of the tangent, roughly
+    clear = abs(p.tangent[2]) > _CLEAR * turn and abs(p.jet.t) > _CLEAR * step * (p.size + abs(p.jet.tt))
+    return clear and step * turn < _LEFT_OVER and is_well_fixed(p)
+
+
+@inlined
 def project(
-    field: Field, start: Vector, bottom: float, top: float, tolerance: float, reach: float
-) -> tuple[Node, int]:
+    field: Field, start: Vector, bottom: float, top: float, tolerance: float, reach: float, rough: bool
+) -> tuple[Node, bool]:
     """Newton's method, by shortest steps, to the curve between t = `bottom` and `top`.
 
-    Returns the node and the steps taken, or 0 steps if it strayed beyond `reach` or did not converge.
+    It ends after a step below `tolerance`, or sooner on a plain stretch. `rough` allows rough jets where
+    the curve is firm. Returns the node, and whether it converged within `reach`.
     """
     x, y, t = start
-    travelled, last, steps = 0.0, math.inf, 0
+    travelled, last = 0.0, math.inf
     while True:
-        jet = jet_at(field, x, y, t)
+        jet = jet_at(field, x, y, t, rough)
         length = profile_at(field, field.lengths, t)
         a = jet.xx * length**2, jet.xy * length**2, jet.xt * length
         b = jet.xy * length**2, jet.yy * length**2, jet.yt * length
         gx, gy = jet.x * length - _TILT_X, jet.y * length - _TILT_Y
         normal = cross(a, b)
-        area = math.sqrt(dot(normal, normal))
-        tangent = normal[0] / area, normal[1] / area, normal[2] / area
-        p, q = cross(b, tangent), cross(tangent, a)
-        dx, dy = -(gx * p[0] + gy * q[0]) / area, -(gx * p[1] + gy * q[1]) / area
-        dt = -(gx * p[2] + gy * q[2]) / area
+        squared = dot(normal, normal)
+        dx, dy, dt = cross((gy * a[0] - gx * b[0], gy * a[1] - gx * b[1], gy * a[2] - gx * b[2]), normal)
+        dx, dy, dt = dx / squared, dy / squared, dt / squared
         excess = t + dt - min(max(t + dt, bottom), top)
         if excess != 0:  # slide along the curve, back into range
-            dx, dy, dt = (
-                dx - excess * tangent[0] / tangent[2],
-                dy - excess * tangent[1] / tangent[2],
-                dt - excess,
-            )
+            dx, dy, dt = dx - excess * normal[0] / normal[2], dy - excess * normal[1] / normal[2], dt - excess
         step = math.sqrt(dx * dx + dy * dy + dt * dt)
-        x, y, t = x + dx * length, y + dy * length, t + dt
-        travelled, steps = travelled + step, steps + 1
-        failed = not (travelled <= reach and step < _CONVERGING * last)  # also true for NaN
-        if failed or step < tolerance:
-            size = math.sqrt(dot(a, a) + dot(b, b))
-            return Node(x, y, t, length, jet, tangent, size, area / size), 0 if failed else steps
-        last = step
+        x, y, t, travelled = x + dx * length, y + dy * length, t + dt, travelled + step
+        area, size = math.sqrt(squared), math.sqrt(dot(a, a) + dot(b, b))
+        tangent = normal[0] / area, normal[1] / area, normal[2] / area
+        value = jet.u + (jet.t + jet.tt * dt / 2) * dt + ((gx + a[2] * dt) * dx + (gy + b[2] * dt) * dy) / 2
+        node = Node(x, y, t, length, jet, value, tangent, size, area / size)
+        if not (travelled <= reach and step < _CONVERGING * last):  # also for NaN
+            return node, False
+        last, plain = step, step < _PLAIN_STEP * reach and _is_plain(node, step)
+        if rough and (not is_well_fixed(node) or (step < _ROUGH_STEP and not plain)):
+            rough, last = False, math.inf if step < _PLAIN_STEP * reach else step
+        elif plain or step < tolerance:
+            return node, True
 
 
 @inlined
@@ -115,9 +161,10 @@ def on_segment(
     """
     along = (end[0] - start[0]) / length, (end[1] - start[1]) / length, end[2] - start[2]
     offset = (point[0] - start[0]) / length, (point[1] - start[1]) / length, point[2] - start[2]
-    span = math.sqrt(dot(along, along))
-    if not dot(along, tangent) > _ALIGNED * span:
+    squared, ahead = dot(along, along), dot(along, tangent)
+    least = max(_ALIGNED - _ASKEW * slack, _LEAST_ALIGNED)
+    if not ahead * abs(ahead) > least**2 * squared:
         return False
-    share = min(max(dot(offset, along) / span**2, 0.0), 1.0)
+    share = min(max(dot(offset, along) / squared, 0.0), 1.0)
     miss = offset[0] - share * along[0], offset[1] - share * along[1], offset[2] - share * along[2]
-    return dot(miss, miss) < (_SAG * span + slack) ** 2
+    return dot(miss, miss) < (_SAG * math.sqrt(squared) + slack) ** 2

@@ -4,9 +4,20 @@ import math
 
 from scalescope.core.base.compiled import helper
 from scalescope.core.field.field import Field
-from scalescope.core.structure.paths.curve import Box, Node, Vector, chord, depth, dot, project
+from scalescope.core.structure.paths.curve import (
+    Box,
+    Node,
+    arc_length,
+    chord,
+    depth,
+    dot,
+    is_well_fixed,
+    on_cubic,
+    project,
+)
 
 TOP_POINT, SADDLE_POINT, EXIT = range(3)
+_ROUGH_TRIES = 2  # which only come near the event
 
 
 @helper
@@ -47,38 +58,19 @@ def may_hide_events(p: Node, q: Node, direction: float, floor: float) -> bool:
 
 
 @helper
-def _arc_length(p: Node, q: Node) -> float:
-    """Of the curve between two near nodes; negative if it runs against their tangents."""
-    length = (p.length + q.length) / 2
-    step = (q.x - p.x) / length, (q.y - p.y) / length, q.t - p.t
-    arc = math.sqrt(dot(step, step)) * (1 + (1 - dot(p.tangent, q.tangent)) / 12)
-    return math.copysign(arc, dot(step, p.tangent))
-
-
-@helper
-def _on_cubic(p: Node, q: Node, arc: float, s: float) -> Vector:
-    """The cubic through both nodes, with their tangents: it starts Newton's method almost on the curve."""
-    w, wp, wq = s * s * (3 - 2 * s), arc * s * (1 - s) * (1 - s), -arc * s * s * (1 - s)
-    return (
-        p.x + w * (q.x - p.x) + wp * p.tangent[0] * p.length + wq * q.tangent[0] * q.length,
-        p.y + w * (q.y - p.y) + wp * p.tangent[1] * p.length + wq * q.tangent[1] * q.length,
-        p.t + w * (q.t - p.t) + wp * p.tangent[2] + wq * q.tangent[2],
-    )
-
-
-@helper
 def find_event(field: Field, box: Box, event: int, p: Node, q: Node) -> tuple[Node, float]:
     """The zero between two nodes, and how far along it is (regula falsi, Anderson and Bjorck 1973)."""
-    span = _arc_length(p, q)
+    span = arc_length(p, q)
     dx = dy = dt = 0.0  # from the cubic to the curve, at the last try
     old, f_old = 0.0, _indicator(event, box, p)
     new, f_new = 1.0, _indicator(event, box, q)
     best = q
-    for _ in range(30):
+    for tries in range(30):
         s = new - f_new * (new - old) / (f_new - f_old)
-        x, y, t = _on_cubic(p, q, span, s)
-        node, steps = project(field, (x + dx, y + dy, t + dt), -math.inf, math.inf, 1e-6, abs(span) + 1e-3)
-        if not steps:
+        x, y, t = on_cubic(p, q, span, s)
+        start, rough = (x + dx, y + dy, t + dt), tries < _ROUGH_TRIES and is_well_fixed(p)
+        node, converged = project(field, start, -math.inf, math.inf, 1e-6, abs(span) + 1e-3, rough)
+        if not converged:
             break
         dx, dy, dt = node.x - x, node.y - y, node.t - t
         best, f = node, _indicator(event, box, node)

@@ -65,7 +65,9 @@ class Branches:
         self.kinds, self.path = kinds[self.first], path[self.first]
         # Where more than two branches cross, an extremum is born with no creation to mark the place.
         before = np.maximum(self.first - 1, 0)
-        unmarked = (path[before] == self.path) & (kinds[before] == SADDLE) & (event[self.first] != "creation")
+        unmarked = (
+            (path[before] == self.path) & (kinds[before] != self.kinds) & (event[self.first] != "creation")
+        )
         self.first = self.first - (unmarked & (self.sigmas[before] < self.sigmas[self.first]))
         self.sign = np.where(self.kinds == MAXIMUM, 1.0, -1.0)
         self.top_point = np.where(dies[self.last], top_point[self.last], -1)

@@ -3,10 +3,22 @@
 import math
 
 from scalescope.core.base.arrays import Floats
-from scalescope.core.base.compiled import helper
+from scalescope.core.base.compiled import helper, inlined
 from scalescope.core.field.field import Field
 from scalescope.core.field.noise_floor import ROUNDING, NoiseFloor, floor_at
-from scalescope.core.structure.paths.curve import Box, Node, chord, depth, dot, on_segment, project
+from scalescope.core.structure.paths.curve import (
+    Box,
+    Node,
+    Vector,
+    arc_length,
+    chord,
+    depth,
+    dot,
+    is_well_fixed,
+    on_cubic,
+    on_segment,
+    project,
+)
 from scalescope.core.structure.paths.events import (
     EXIT,
     SADDLE_POINT,
@@ -16,8 +28,8 @@ from scalescope.core.structure.paths.events import (
     saddle_slope,
 )
 
-# The columns of a vertex, and the values of KIND and EVENT.
-X, Y, T, VALUE, TV_NORM, KIND, EVENT, FIRMNESS, ERROR, COLUMNS = range(10)
+# The columns of a vertex, and the values of KIND and EVENT. SUSPECT is 1 at a top point that may be moved.
+X, Y, T, EVENT, VALUE, TV_NORM, KIND, FIRMNESS, ERROR, SUSPECT, COLUMNS = range(11)
 MAXIMUM, MINIMUM, SADDLE = range(3)
 ORDINARY, ANNIHILATION, CREATION, SCALE_SPACE_SADDLE = range(4)
 
@@ -26,10 +38,14 @@ MOST_VERTICES = 20_000  # each way from a seed
 _SHORTEST_STEP = 1e-6
 _TURN = 0.25  # radians a step, aimed at
 _SHARPEST = math.cos(0.45)  # of the sharpest turn that a step may take
+_ASKEW = math.cos(0.3)  # of the widest angle between a step and the tangent that it starts on
 _UNSOLVED = 0.02  # the slope of a path at what is no top point after all
 _RETRIED = 0.01  # the shortest step that is taken again for that reason
 ON_FACE = 1e-9  # a node this near to a face of the box is on it
-_OVERSHOOT = 0.002  # a step ends this far beyond the range of scales, so that its exit lies within it
+_STEEP, _SHORTEST_LANDING = 0.3, 0.01  # the slope and the step with which a path lands on a face directly
+_FARTHEST_CUBIC = 2.2  # times the last step
+_SHORTEST_ROUGH = 0.03  # of the steps that rough jets serve
+_OVERSHOOT = 0.002  # otherwise a step ends this far beyond the face, so that the exit lies within it
 _DEGENERATE = 4 / 3  # times the spline's error, which would steer along a ridge that is this level
 _FIRM, _LOST = 3, 0.3  # times the noise floor: the firmness at which a path starts, and at which it ends
 _NEWTON_TOLERANCE, _NEWTON_REACH = 1e-3, 0.3  # of a step: how exactly, and how far, it is put on the curve
@@ -41,6 +57,11 @@ _CLOSING_SLACK = 1e-5  # in lengths: by how much a loop may miss its seed
 # The error in u_t's slope, which is that of the polynomial in scale, differentiated twice:
 _SLOPE_ROUNDING, _SLOPE_ERROR = 100, 1e-3  # times the rounding, and of the local curvature
 _PLATEAU = 8  # times ROUNDING: its peaks on a bright plateau, where the values are large and the grid dense
+
+
+def least_firmness(noise: NoiseFloor) -> float:
+    """No path is firm below this."""
+    return _FIRM * noise.rounding + _PLATEAU * ROUNDING
 
 
 @helper
@@ -56,12 +77,12 @@ def _is_lost(field: Field, noise: NoiseFloor, p: Node) -> bool:
     return not p.firmness > _LOST * floor_at(field, noise, p.x, p.y, p.t)
 
 
-@helper
+@inlined
 def write_vertex(p: Node, event: int, out: Floats) -> None:
     jet = p.jet
-    out[X], out[Y], out[T], out[VALUE], out[EVENT] = p.x, p.y, p.t, jet.u, event
+    out[X], out[Y], out[T], out[VALUE], out[EVENT] = p.x, p.y, p.t, p.value, event
     out[TV_NORM] = math.exp(4 * p.t) * (jet.xx**2 + jet.yy**2 + 2 * jet.xy**2)
-    out[FIRMNESS], out[ERROR] = p.firmness, jet.error * p.length**2
+    out[FIRMNESS], out[ERROR], out[SUSPECT] = p.firmness, jet.error * p.length**2, 0
     if p.tangent[2] < 0 and event != ANNIHILATION and event != CREATION:
         out[KIND] = SADDLE
     else:
@@ -76,30 +97,51 @@ def _room(box: Box, p: Node, direction: float) -> float:
 
 
 @helper
+def _predict(before: Node, p: Node, arc: float) -> Vector:
+    """The place so far along the curve from `p`. At a path's start, `before` is `p` itself."""
+    behind = arc_length(before, p)
+    if abs(arc) < _FARTHEST_CUBIC * abs(behind) and is_well_fixed(p):
+        return on_cubic(before, p, behind, 1 + arc / behind)
+    return p.x + arc * p.tangent[0] * p.length, p.y + arc * p.tangent[1] * p.length, p.t + arc * p.tangent[2]
+
+
+@inlined
 def _advance(
-    field: Field, box: Box, floor: float, p: Node, direction: float, step: float
+    field: Field, box: Box, floor: float, before: Node, p: Node, direction: float, step: float
 ) -> tuple[Node, float]:
-    """The next node and the step to try after it, or a step of 0 where the curve cannot be followed."""
-    step = min(step, _room(box, p, direction) + _OVERSHOOT)
+    """The next node and the step to try after it, or a step of 0 where the path ends."""
+    room, steep = _room(box, p, direction), abs(p.tangent[2]) > _STEEP
+    if steep and room < ON_FACE:
+        return p, 0.0
+    face = box.top if direction * p.tangent[2] > 0 else box.bottom
+    lands = steep and _SHORTEST_LANDING < room < step
+    step = room if lands else min(step, room + _OVERSHOOT)
     while step > _SHORTEST_STEP:
-        h = direction * step
-        guess = p.x + h * p.tangent[0] * p.length, p.y + h * p.tangent[1] * p.length, p.t + h * p.tangent[2]
-        q, steps = project(field, guess, -math.inf, math.inf, _NEWTON_TOLERANCE * step, _NEWTON_REACH * step)
-        agreement = dot(p.tangent, q.tangent)
+        x, y, t = _predict(before, p, direction * step)
+        low, high = (face, face) if lands else (-math.inf, math.inf)
+        if lands:
+            slide = (face - t) / p.tangent[2] * p.length
+            x, y, t = x + slide * p.tangent[0], y + slide * p.tangent[1], face
+        rough = step > _SHORTEST_ROUGH and is_well_fixed(p)
+        q, converged = project(
+            field, (x, y, t), low, high, _NEWTON_TOLERANCE * step, _NEWTON_REACH * step, rough
+        )
+        agreement, along = dot(p.tangent, q.tangent), chord(p, q)
         # Firmness falls towards a crossing of branches, where a long step could change tracks.
         smooth = (
-            steps > 0
+            converged
             and agreement > _SHARPEST
+            and direction * dot(along, p.tangent) > _ASKEW * math.sqrt(dot(along, along))
             and 1 / _FIRMNESS_CHANGE < q.firmness / p.firmness < _FIRMNESS_CHANGE
         )
         if smooth and (step < _EVENTS_APART or not may_hide_events(p, q, direction, floor)):
             turn = math.sqrt(max(2 - 2 * agreement, 1e-12))
             return q, min(step * min(_TURN / turn, _MOST_GROWTH), LONGEST_STEP)
-        step *= 0.5
+        step, lands = step / 2, False
     return p, 0.0
 
 
-@helper
+@inlined
 def _write_events(
     field: Field, box: Box, floor: float, p: Node, q: Node, direction: float, out: Floats
 ) -> tuple[int, Node, Node]:
@@ -133,10 +175,10 @@ def follow(
     field: Field, noise: NoiseFloor, box: Box, seed: Node, direction: float, out: Floats
 ) -> tuple[int, bool]:
     """Write the vertices that come after `seed` to `out`. Returns their count and whether the path closed."""
-    p, step, count, firm = seed, 0.5 * LONGEST_STEP, 0, 0
+    before, p, step, count, firm = seed, seed, 0.5 * LONGEST_STEP, 0, 0
     while count < MOST_VERTICES - 3:
         floor = _SLOPE_ROUNDING * noise.rounding + _SLOPE_ERROR * p.size
-        q, step = _advance(field, box, floor, p, direction, step)
+        q, step = _advance(field, box, floor, before, p, direction, step)
         if step == 0 or _is_lost(field, noise, q):
             break
         heading = direction * seed.tangent[0], direction * seed.tangent[1], direction * seed.tangent[2]
@@ -166,5 +208,5 @@ def follow(
             firm = count
         if closed or leaves:
             return firm, closed
-        p = q
+        before, p = p, q
     return firm, False

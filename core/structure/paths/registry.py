@@ -16,14 +16,14 @@ _CELL = 2 * LONGEST_STEP
 
 
 class Registry(NamedTuple):
-    vertices: Floats
+    vertices: Floats  # rows that start with x, y and t
     heads: Integers  # [hash of a cell] -> the first vertex of a segment in it, or -1
     links: Integers  # [vertex] -> the next segment with that hash
 
 
 def empty_registry(vertices: Floats, expected: int) -> Registry:
     return Registry(
-        vertices, np.full(2 << expected.bit_length(), -1, np.int32), np.empty(len(vertices), np.int32)
+        vertices, np.full(1 << expected.bit_length(), -1, np.int32), np.empty(len(vertices), np.int32)
     )
 
 
@@ -33,8 +33,8 @@ def _cell_size(field: Field, slab: int) -> float:
 
 
 @inlined
-def _hash(registry: Registry, slab: int, row: int, column: int) -> int:
-    return (slab * 7_368_787 + row * 2_731 + column) & (len(registry.heads) - 1)
+def _hash(registry: Registry, slab: int, row: int, column: int) -> np.uint64:
+    return np.uint64((slab * 7_368_787 + row * 2_731 + column) & (len(registry.heads) - 1))
 
 
 @helper
@@ -50,25 +50,44 @@ def register(field: Field, registry: Registry, first: int, end: int) -> None:
         registry.heads[key] = i
 
 
-@helper
+@inlined
 def _nearest_two(place: float) -> tuple[int, int]:
     """The cell that holds this place, and its nearer neighbour."""
     cell = math.floor(place)
     return cell, cell + (1 if place - cell >= 0.5 else -1)
 
 
+@inlined
+def slabs_around(point: Vector) -> tuple[int, int]:
+    return _nearest_two(point[2] / _SLAB)
+
+
+@inlined
+def buckets_around(field: Field, registry: Registry, point: Vector, slab: int) -> tuple[int, int, int, int]:
+    """The first segments of a slab's four nearest cells."""
+    size, heads = _cell_size(field, slab), registry.heads
+    (row, other_row), (column, other_column) = _nearest_two(point[1] / size), _nearest_two(point[0] / size)
+    return (
+        heads[_hash(registry, slab, row, column)],
+        heads[_hash(registry, slab, row, other_column)],
+        heads[_hash(registry, slab, other_row, column)],
+        heads[_hash(registry, slab, other_row, other_column)],
+    )
+
+
+@inlined
+def _vertex(registry: Registry, i: int) -> Vector:
+    row = np.uint64(i)
+    return registry.vertices[row, X], registry.vertices[row, Y], registry.vertices[row, T]
+
+
 @helper
 def is_known(field: Field, registry: Registry, point: Vector, tangent: Vector, slack: float) -> bool:
-    v = registry.vertices
     length = profile_at(field, field.lengths, point[2])
-    for slab in _nearest_two(point[2] / _SLAB):
-        size = _cell_size(field, slab)
-        rows, columns = _nearest_two(point[1] / size), _nearest_two(point[0] / size)
-        for corner in range(4):
-            i = registry.heads[_hash(registry, slab, rows[corner >> 1], columns[corner & 1])]
+    for slab in slabs_around(point):
+        for i in buckets_around(field, registry, point, slab):
             while i >= 0:
-                start, end = (v[i, X], v[i, Y], v[i, T]), (v[i + 1, X], v[i + 1, Y], v[i + 1, T])
-                if on_segment(point, tangent, start, end, length, slack):
+                if on_segment(point, tangent, _vertex(registry, i), _vertex(registry, i + 1), length, slack):
                     return True
                 i = registry.links[i]
     return False

@@ -6,11 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from scalescope.core.base.arrays import Floats, Integers
+from scalescope.core.base.arrays import Floats, Integers, Mask
 from scalescope.core.base.compiled import helper, kernel
-from scalescope.core.field.field import OCTAVE, OVERLAP, Field
+from scalescope.core.field.field import Field
+from scalescope.core.field.nodes import Cells
 from scalescope.core.field.noise_floor import NoiseFloor
-from scalescope.core.structure.paths.curve import Box, depth, project
+from scalescope.core.structure.paths.curve import Box, Node, Vector, depth, project
 from scalescope.core.structure.paths.follower import (
     COLUMNS,
     MOST_VERTICES,
@@ -18,13 +19,16 @@ from scalescope.core.structure.paths.follower import (
     ORDINARY,
     follow,
     is_firm,
+    least_firmness,
     write_vertex,
 )
 from scalescope.core.structure.paths.registry import Registry, empty_registry, is_known, register
-from scalescope.core.structure.paths.seeds import SEED_COLUMNS, scan_level, seed_scratch
+from scalescope.core.structure.paths.screening import screen
+from scalescope.core.structure.paths.seeds import Scan, plan_scans, seeds_in
 
-LEVELS_AN_OCTAVE = 4
 _TILE_CELLS = 256  # of the finest grid. Tiles do not depend on the cores, so neither do the results.
+_SEED_FIRMNESS = 0.4  # of the least that a path needs: a node lies beside the path, where it may be less
+_SEED_ERROR = 0.5  # of the step that led to it
 ON_CURVE = 2e-3
 _LONGEST_PATH = 2 * MOST_VERTICES + 1
 
@@ -35,36 +39,26 @@ class Traced(NamedTuple):
     vertices: Floats
     ends: Integers  # [path] -> one past its last vertex
     origins: Floats  # [path] -> the point it was traced from, and the tangent there
+    doubtful: Mask  # [path] -> whether it has to be settled with others
 
 
-def _grid_at(field: Field, t: float) -> tuple[int, int]:
-    piece = min(math.floor((t + OVERLAP - field.bottom) * field.density), len(field.grids) - 1)
-    return int(field.grids[piece, 1]), int(field.grids[piece, 2])
+def scans_of(field: Field, noise: NoiseFloor, box: Box, alpha: float) -> list[Scan]:
+    return plan_scans(field, box.bottom, box.top, alpha, _SEED_FIRMNESS * least_firmness(noise))
 
 
-def split_into_tiles(field: Field, box: Box) -> list[Tile]:
+def split_into_tiles(field: Field, finest: Scan) -> list[Tile]:
     rows, columns = (
-        list(itertools.pairwise(np.linspace(0, 1, 1 + math.ceil(cells / _TILE_CELLS))))
-        for cells in _grid_at(field, box.bottom)
+        list(itertools.pairwise(np.linspace(0, 1, 1 + math.ceil(cells / _TILE_CELLS)).tolist()))
+        for cells in field.grids[finest.piece, 1:]
     )
     return [(*row, *column) for row in rows for column in columns]
 
 
-def _seeds(field: Field, noise: NoiseFloor, box: Box, tile: Tile) -> Floats:
-    gaps = math.ceil(LEVELS_AN_OCTAVE * (box.top - box.bottom) / OCTAVE - 1e-6) or 1
-    side = _TILE_CELLS + 2
-    work, out, found = seed_scratch(field, side), np.empty((side * side, SEED_COLUMNS)), []
-    for t in np.linspace(box.bottom, box.top, gaps + 1):
-        rows, columns = _grid_at(field, t)
-        cells = (
-            round(tile[0] * rows),
-            round(tile[1] * rows),
-            round(tile[2] * columns),
-            round(tile[3] * columns),
-        )
-        count = scan_level(field, t, OCTAVE / LEVELS_AN_OCTAVE, cells, noise.rounding, work, out)
-        found.append(out[:count].copy())
-    return np.concatenate(found)
+def _cells(field: Field, piece: int, tile: Tile) -> Cells:
+    _, rows, columns = field.grids[piece].tolist()
+    return Cells(
+        round(tile[0] * rows), round(tile[1] * rows), round(tile[2] * columns), round(tile[3] * columns)
+    )
 
 
 @helper
@@ -72,6 +66,24 @@ def _reverse(rows: Floats) -> None:
     for i in range(len(rows) // 2):
         for column in range(COLUMNS):
             rows[i, column], rows[-1 - i, column] = rows[-1 - i, column], rows[i, column]
+
+
+@helper
+def _start_of_path(
+    field: Field, noise: NoiseFloor, box: Box, registry: Registry, seed: Vector, distance: float
+) -> tuple[Node, bool]:
+    """The curve near a seed that lies so far from its node, and whether a new path starts there."""
+    x, y, t = seed
+    inside = min(max(t, box.bottom), box.top)
+    # Most seeds are on a known path, and one of Newton's steps shows that.
+    p, nearer = project(field, (x, y, inside), box.bottom, box.top, math.inf, 1.0, True)
+    step = math.sqrt(((p.x - x) ** 2 + (p.y - y) ** 2) / p.length**2 + (p.t - inside) ** 2)
+    if not nearer or is_known(field, registry, (p.x, p.y, p.t), p.tangent, _SEED_ERROR * min(step, distance)):
+        return p, False
+    p, converged = project(field, (p.x, p.y, p.t), box.bottom, box.top, 1e-5, 1.0 - step, True)
+    if not converged or depth(box, p) < -ON_FACE or not is_firm(field, noise, p):
+        return p, False
+    return p, not is_known(field, registry, (p.x, p.y, p.t), p.tangent, ON_CURVE)
 
 
 @kernel
@@ -93,13 +105,10 @@ def _trace_seeds(
     while done < len(seeds) and used + _LONGEST_PATH <= len(out):
         s = seeds[done]
         done += 1
-        if is_known(field, registry, (s[0], s[1], s[2]), (s[3], s[4], s[5]), 0.3 * s[6]):
+        if is_known(field, registry, (s[0], s[1], s[2]), (s[3], s[4], s[5]), _SEED_ERROR * s[6]):
             continue
-        start = s[0], s[1], min(max(s[2], box.bottom), box.top)
-        seed, steps = project(field, start, box.bottom, box.top, 1e-5, 1.0)
-        if not steps or depth(box, seed) < -ON_FACE or not is_firm(field, noise, seed):
-            continue
-        if is_known(field, registry, (seed.x, seed.y, seed.t), seed.tangent, ON_CURVE):
+        seed, new = _start_of_path(field, noise, box, registry, (s[0], s[1], s[2]), s[6])
+        if not new:
             continue
         write_vertex(seed, ORDINARY, out[used])
         behind, closed = follow(field, noise, box, seed, -1.0, out[used + 1 :])
@@ -116,12 +125,16 @@ def _trace_seeds(
     return done, paths, used
 
 
-def trace_tile(field: Field, noise: NoiseFloor, box: Box, tile: Tile) -> Traced:
+def trace_tile(field: Field, noise: NoiseFloor, box: Box, scans: list[Scan], tile: Tile) -> Traced:
     """Every path that passes through the tile, followed to its ends wherever they are."""
-    seeds = _seeds(field, noise, box, tile)
-    registry = empty_registry(np.empty((2 * len(seeds) + _LONGEST_PATH, COLUMNS)), len(seeds))
+    seeds = np.concatenate(
+        [level for scan in scans for level in seeds_in(field, scan, _cells(field, scan.piece, tile))]
+    )
+    registry = empty_registry(np.empty((2 * len(seeds) + _LONGEST_PATH, COLUMNS)), 8 * len(seeds))
     ends, state = np.empty(len(seeds), np.int64), (0, 0, 0)
     while (state := _trace_seeds(field, noise, box, seeds, registry, ends, state))[0] < len(seeds):
         registry = Registry(np.tile(registry.vertices, (2, 1)), registry.heads, np.tile(registry.links, 2))
     _, paths, used = state
-    return Traced(registry.vertices[:used].copy(), ends[:paths], seeds[:paths, :6].copy())
+    traced = Traced(registry.vertices[:used], ends[:paths], seeds[:paths], np.empty(paths, bool))
+    screen(field, noise.rounding, box, traced.vertices, traced.ends, traced.doubtful)
+    return traced

@@ -75,5 +75,13 @@ def _traced(space: ScaleSpace, sigma: float, progress: Progress, of: str, with_p
     (left, upper), (right, lower) = space.frame.corners.tolist()
     box = Box(left, upper, right, lower, math.log(sigma), math.log(space.sigma_max))
     assembly = Assembly(space, sigma, of == "laplacian", with_paths)
-    sweep(field, space.noise_floor_above(sigma), box, assembly.add, builder.release, part(progress, 0.2, 1))
+    sweep(
+        field,
+        space.noise_floor_above(sigma),
+        box,
+        space.alpha,
+        assembly.add,
+        builder.release,
+        part(progress, 0.2, 1),
+    )
     return assembly
