@@ -4,7 +4,7 @@ import math
 
 from scalescope.core.base.arrays import Floats
 from scalescope.core.base.compiled import helper, inlined
-from scalescope.core.field.field import Field
+from scalescope.core.field.field import Field, profile_at
 from scalescope.core.field.noise_floor import ROUNDING, NoiseFloor, floor_at
 from scalescope.core.structure.paths.curve import (
     Box,
@@ -39,6 +39,8 @@ _SHORTEST_STEP = 1e-6
 _TURN = 0.25  # radians a step, aimed at
 _SHARPEST = math.cos(0.45)  # of the sharpest turn that a step may take
 _ASKEW = math.cos(0.3)  # of the widest angle between a step and the tangent that it starts on
+# A predicted step is shortened by this factor if it leaves its tangent by this sine, or by so many lengths.
+_SHORTER, _FORESEEN_ANGLE, _FORESEEN_OFFSET = 0.75, 0.15, 0.035
 _UNSOLVED = 0.02  # the slope of a path at what is no top point after all
 _RETRIED = 0.01  # the shortest step that is taken again for that reason
 ON_FACE = 1e-9  # a node this near to a face of the box is on it
@@ -105,6 +107,15 @@ def _predict(before: Node, p: Node, arc: float) -> Vector:
     return p.x + arc * p.tangent[0] * p.length, p.y + arc * p.tangent[1] * p.length, p.t + arc * p.tangent[2]
 
 
+@helper
+def _bends_too_much(field: Field, p: Node, guess: Vector) -> bool:
+    """Seeing that beforehand saves a try, and keeps the chords near the curve."""
+    length = profile_at(field, field.lengths, (p.t + guess[2]) / 2)
+    ahead = (guess[0] - p.x) / length, (guess[1] - p.y) / length, guess[2] - p.t
+    squared = dot(ahead, ahead)
+    return squared - dot(ahead, p.tangent) ** 2 > min(_FORESEEN_ANGLE**2 * squared, _FORESEEN_OFFSET**2)
+
+
 @inlined
 def _advance(
     field: Field, box: Box, floor: float, before: Node, p: Node, direction: float, step: float
@@ -118,6 +129,9 @@ def _advance(
     step = room if lands else min(step, room + _OVERSHOOT)
     while step > _SHORTEST_STEP:
         x, y, t = _predict(before, p, direction * step)
+        if _bends_too_much(field, p, (x, y, t)):
+            step, lands = _SHORTER * step, False
+            continue
         low, high = (face, face) if lands else (-math.inf, math.inf)
         if lands:
             slide = (face - t) / p.tangent[2] * p.length
