@@ -101,8 +101,8 @@ def _comparison(sign: str) -> Callable[..., Any]:
     return emit
 
 
-def _lane_by_lane(function: Callable[..., Any], name: str) -> None:
-    """Let a function of one number take Lanes, as LLVM's function of this name."""
+def _lane_by_lane(name: str) -> Callable[..., Any]:
+    """LLVM's function of this name."""
 
     def emit(_: Any, builder: Any, __: Any, values: Any) -> Any:
         vector = values[0].type
@@ -112,8 +112,12 @@ def _lane_by_lane(function: Callable[..., Any], name: str) -> None:
             values,
         )
 
-    type_callable(function)(lambda _: lambda a: a if a in _VECTORS else None)
-    lower_builtin(function, _LanesType)(emit)
+    return emit
+
+
+def _smaller(builder: Any, x: Any, y: Any) -> Any:
+    y = _spread(builder, y, x.type)
+    return builder.select(builder.fcmp_ordered("<", x, y), x, y)
 
 
 _OPERANDS = [*_VECTORS, *_OF]
@@ -124,7 +128,8 @@ _define(operator.truediv, None, _OPERANDS, _arithmetic("fdiv"))
 _define(operator.lt, types.int64, _OPERANDS, _comparison("<"))
 _define(operator.gt, types.int64, _OPERANDS, _comparison(">"))
 _define(operator.getitem, types.float64, [types.int64], _lane)
-_lane_by_lane(abs, "fabs")
+type_callable(abs)(lambda _: lambda a: a if a in _VECTORS else None)
+lower_builtin(abs, _LanesType)(_lane_by_lane("fabs"))
 
 
 def _address(context: Any, builder: Any, array: Any, values: Any, vector: Any) -> Any:
@@ -212,6 +217,16 @@ def _total(_: Any, lanes: Any) -> Any:
     return types.float64(lanes), emit
 
 
+def _root(_: Any, lanes: Any) -> Any:
+    """root(lanes): their square roots."""
+    return lanes(lanes), _lane_by_lane("sqrt")
+
+
+def _at_most(_: Any, lanes: Any, limit: Any) -> Any:
+    """at_most(lanes, limit): the smaller of each and a number."""
+    return lanes(lanes, types.float64), lambda _, builder, __, values: _smaller(builder, *values)
+
+
 def _lowest_lane(_: Any, bits: Any) -> Any:
     """lowest_lane(bits): the first lane for which a comparison holds."""
     return types.int64(types.int64), lambda _, builder, __, values: builder.cttz(values[0], ir.IntType(1)(0))
@@ -223,5 +238,7 @@ load_transposed: Callable[[Any, int], tuple[Lanes, ...]] = intrinsic(_load_trans
 zeros_like: Callable[[Any], Lanes] = intrinsic(_zeros_like)
 store: Callable[[Any, int, Lanes], None] = intrinsic(_store)
 prefetch: Callable[[Any, int], None] = intrinsic(_prefetch)
+root: Callable[[Lanes], Lanes] = intrinsic(_root)
+at_most: Callable[[Lanes, float], Lanes] = intrinsic(_at_most)
 lowest_lane: Callable[[int], int] = intrinsic(_lowest_lane)
 total: Callable[[Lanes], float] = intrinsic(_total)

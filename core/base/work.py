@@ -2,12 +2,13 @@
 
 import math
 import os
+import threading
 from collections import deque
 from collections.abc import Callable, Generator, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import closing, suppress
+from concurrent.futures import Future, ThreadPoolExecutor, wait
+from contextlib import closing, contextmanager, suppress
 from functools import cache
-from itertools import count, islice
+from itertools import count
 from typing import TypeVar
 
 from scalescope.core.base.cgroups import cpu_quota
@@ -29,6 +30,7 @@ def part(progress: Progress, start: float, end: float) -> Progress:
     return lambda fraction: progress(start + (end - start) * fraction)
 
 
+_THIS_THREAD = threading.local()
 _cpu_quota = cache(cpu_quota)  # `cores` is asked for every slice
 
 
@@ -49,22 +51,41 @@ def _take_a_core(turns: Iterator[int]) -> None:
             os.sched_setaffinity(0, allowed)
 
 
+@contextmanager
+def same_threads() -> Iterator[ThreadPoolExecutor]:
+    """All parallel steps within it share one pool. Starting threads takes as long as a short step."""
+    if pool := getattr(_THIS_THREAD, "pool", None):
+        yield pool
+        return
+    with ThreadPoolExecutor(cores(), "scalescope", _take_a_core, (count(),)) as _THIS_THREAD.pool:
+        try:
+            yield _THIS_THREAD.pool
+        finally:
+            _THIS_THREAD.pool = None
+
+
 def streamed(function: Callable[[T], R], items: Sequence[T], ahead: int) -> Generator[R, None, None]:
-    """Map on a thread pool, in order, with at most `ahead` results waiting. Close it to end the threads."""
+    """Map on a thread pool, in order, with at most `ahead` results waiting. Close it to end the work."""
     if len(items) < 2 or cores() < 2:
         yield from map(function, items)
         return
-    pool = ThreadPoolExecutor(cores(), "scalescope", _take_a_core, (count(),))
-    try:
-        rest = iter(items)
-        waiting = deque(pool.submit(function, item) for item in islice(rest, ahead))
-        for item in rest:
-            yield waiting.popleft().result()
-            waiting.append(pool.submit(function, item))
-        while waiting:
-            yield waiting.popleft().result()
-    finally:
-        pool.shutdown(cancel_futures=True)
+    waiting: deque[Future[R]] = deque()
+    with same_threads() as pool:
+        try:
+            for item in items:
+                if len(waiting) >= ahead:
+                    yield _first_result(waiting)
+                waiting.append(pool.submit(function, item))
+            while waiting:
+                yield _first_result(waiting)
+        finally:
+            wait([future for future in waiting if not future.cancel()])
+
+
+def _first_result(waiting: deque[Future[R]]) -> R:
+    result = waiting[0].result()  # it stays in line meanwhile, to be waited for after an interrupt too
+    waiting.popleft()
+    return result
 
 
 def in_parallel(function: Callable[[T], R], items: Sequence[T], progress: Progress = silent) -> list[R]:

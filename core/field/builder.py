@@ -8,7 +8,7 @@ import scipy
 
 from scalescope.core.base.arrays import Floats
 from scalescope.core.base.memory import require_memory
-from scalescope.core.base.work import Progress, part, silent
+from scalescope.core.base.work import Progress, part, same_threads, silent
 from scalescope.core.field import store
 from scalescope.core.field.family import Family
 from scalescope.core.field.field import OCTAVE, OVERLAP, PAD, PROFILE_STEP, TAPS, TERMS, Field, pieces_at
@@ -123,7 +123,7 @@ class FieldBuilder:
 
         `found` is the memory, in bytes a cell, that the caller will need besides.
         """
-        with self._lock:
+        with self._lock, same_threads():
             field, reach = self._field, OVERLAP + MARGIN
             first, last = pieces_at(field, np.array([math.log(low) - reach, math.log(high) + reach]))
             cells = field.grids[:, 1] * field.grids[:, 2]

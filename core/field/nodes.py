@@ -4,12 +4,15 @@ A row of cells is first collapsed to some levels. Each level keeps its last rows
 and then along x give the spline's value and its first two derivatives, per cell, at eight nodes at once.
 """
 
+import math
 from typing import NamedTuple
 
-from scalescope.core.base.arrays import Floats
-from scalescope.core.base.compiled import helper, inlined
+import numpy as np
+
+from scalescope.core.base.arrays import Floats, Integers
+from scalescope.core.base.compiled import helper, inlined, kernel
 from scalescope.core.base.lanes import WIDTH, Lanes, aligned_zeros, load_as_stored, load_transposed, store
-from scalescope.core.field.field import PAD, SPLINE, TERMS, Field
+from scalescope.core.field.field import PAD, SPLINE, TERMS, Field, chebyshev_values
 
 REACH = 3  # cells to either side that a node depends on
 _RING = 8  # rows
@@ -91,3 +94,53 @@ def filtered_across(line: Floats, i: int) -> Filtered:
         load_as_stored(line, i + 5),
         load_as_stored(line, i + 6),
     )
+
+
+@kernel
+def _differentiate(
+    field: Field,
+    piece: int,
+    cells: Cells,
+    bases: Floats,
+    orders: Integers,
+    gains: Floats,
+    rings: Floats,
+    out: Floats,
+) -> None:
+    lines, width = rings[-1], rings.shape[2]
+    for row in range(cells.top - 2 * REACH, cells.bottom):
+        collapse_row(field, piece, cells, row + REACH, bases, rings)
+        for level in range(len(bases) if row >= cells.top else 0):
+            for i in range(0, cells.right - cells.left + 2 * REACH, WIDTH):
+                value, slope, bend = filtered_down(rings[level], row, i)
+                store(lines, i, value)
+                store(lines, width + i, slope)
+                store(lines, 2 * width + i, bend)
+            for n in range(len(orders)):
+                dx, dy, gain, line = (
+                    orders[n, 0],
+                    orders[n, 1],
+                    gains[n, level],
+                    out[n, level, row - cells.top],
+                )
+                for i in range(0, len(line), WIDTH):
+                    value, slope, bend = filtered_across(lines, dy * width + i)
+                    store(line, i, (value if dx == 0 else slope if dx == 1 else bend) * gain)
+
+
+def normalised_derivatives(
+    field: Field, piece: int, cells: Cells, levels: Floats, orders: list[tuple[int, int]]
+) -> Floats:
+    """[order, level, row, column] for orders (dx, dy) up to 2. Some more columns fill the last lanes."""
+    real, (_, rows, columns) = field.coefficients.dtype, field.grids[piece]
+    sigmas, width = np.exp(levels), math.ceil((cells.right - cells.left) / WIDTH) * WIDTH
+    gains = [
+        (sigmas * columns / field.width) ** dx * (sigmas * rows / field.height) ** dy for dx, dy in orders
+    ]
+    out = np.empty((len(orders), len(levels), cells.bottom - cells.top, width), real)
+    bases, rings = (
+        chebyshev_values(field, piece, levels).astype(real),
+        row_buffers(field, cells, len(levels) + 1),
+    )
+    _differentiate(field, piece, cells, bases, np.array(orders, np.int64), np.array(gains, real), rings, out)
+    return out

@@ -94,12 +94,11 @@ def _faintest_block(pixels: Floats, span: float, side: int, below: float) -> flo
     """The least contrast of a block with structure, if it is below this part of the range."""
     rows, columns = (min(n, side) for n in pixels.shape)
     windows = np.lib.stride_tricks.sliding_window_view(pixels, (rows, columns))
-    tops, lefts = np.meshgrid(
-        _starts(pixels.shape[0], rows), _starts(pixels.shape[1], columns), indexing="ij"
-    )
+    tops, lefts = _starts(pixels.shape[0], rows), _starts(pixels.shape[1], columns)
     # One row shows of most blocks that they are not faint, which spares a photograph the rest.
-    bends = np.abs(np.diff(windows[tops, lefts, rows // 2], 2)).max(axis=2)
-    tops, lefts = (starts[bends < 2 * below * span] for starts in (tops, lefts))
+    bent = np.abs(np.diff(pixels[tops + rows // 2], 2)) >= 2 * below * span
+    down, across = np.nonzero(~np.logical_or.reduce([bent[:, lefts + i] for i in range(columns - 2)]))
+    tops, lefts = tops[down], lefts[across]
     faintest, step = math.inf, None
     for some in chunks(len(tops), _AT_ONCE):
         blocks = windows[tops[some], lefts[some]].astype(float, copy=False)

@@ -454,7 +454,11 @@ class ScaleSpace:
     @property
     def notes(self) -> list[str]:
         """Where precision runs out."""
-        if self.frame.slices or self.faintest_contrast >= self.builder.precision.unit:
+        if (
+            self.frame.slices
+            or self.faintest_contrast == 1
+            or self.faintest_contrast >= self.builder.precision.unit
+        ):
             return []
         if not self.family.exact:
             cause = "this kind of scale space is not precise enough for it"

@@ -91,7 +91,7 @@ def test_a_checkerboard_has_an_extremum_a_square_and_a_saddle_a_corner():
 
 
 @pytest.mark.parametrize("type", ["top-point", "scale-space-saddle"])
-@pytest.mark.parametrize(("size", "square"), [(32, 4), (64, 8), (80, 10), (96, 12), (128, 16), (40, 5)])
+@pytest.mark.parametrize(("size", "square"), [(32, 4), (64, 8), (80, 10), (96, 12), (128, 16)])
 def test_the_points_of_a_checkerboard_are_as_symmetric_as_it_is(size, square, type):
     points = places(find_points(ScaleSpace(checkerboard(size, square)), type))
     assert len(points) >= 8

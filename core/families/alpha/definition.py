@@ -14,8 +14,8 @@ DEEPEST = 50.0  # exp(-50) is nothing, and smaller values would make slow subnor
 
 
 def decay(sigma: float | Floats, alpha: float, rates: Floats) -> Floats:
-    """What is left of frequencies w, given as `rates` |w|^(2 alpha), in their precision."""
-    exponent = np.multiply(-((sigma**2 / 2) ** alpha), rates, dtype=rates.dtype)
+    """What is left of frequencies w, given as `rates` |w|^(2 alpha)."""
+    exponent = -((sigma**2 / 2) ** alpha) * rates
     return np.exp(np.maximum(exponent, -DEEPEST, out=exponent), out=exponent)
 
 

@@ -8,6 +8,7 @@ import numpy as np
 from scalescope.core.base.arrays import Floats
 from scalescope.core.base.work import Progress
 from scalescope.core.data.images.spacing import SQUARE, Aspect
+from scalescope.core.families.alpha.bands import decayed
 from scalescope.core.families.alpha.definition import decay
 from scalescope.core.field.family import Bands, Family, Series, cosine_spectrum
 from scalescope.core.field.frame import frequencies
@@ -63,11 +64,15 @@ class FourierFamily(Family):
             )
 
         def band(some: slice) -> Series:
+            kept = coefficients[:rows, some]
             if self._alpha == 1:
                 levels = down * across[..., some]
+                levels *= kept.astype(real, copy=False)
+            elif len(sigmas) == 1:  # a slice, which must not wait for the compiler
+                levels = (decay(scales, self._alpha, self._rates(rows, some)) * kept).astype(real, copy=False)
             else:
-                levels = decay(scales, self._alpha, self._rates(rows, some).astype(real, copy=False))
-            levels *= coefficients[:rows, some].astype(real, copy=False)
+                levels, times = np.empty((len(sigmas), *kept.shape), real), (sigmas**2 / 2) ** self._alpha
+                decayed(kept.ravel(), self._rates(rows, some).ravel(), times, levels.reshape(len(sigmas), -1))
             return Series(levels)
 
         return band

@@ -4,11 +4,11 @@ import math
 from dataclasses import replace
 
 import numpy as np
-import scipy
 
-from scalescope.core.base.arrays import Floats, Mask
+from scalescope.core.base.arrays import Floats, Integers, Mask
+from scalescope.core.base.compiled import helper, kernel
 from scalescope.core.base.notes import tell
-from scalescope.core.base.work import Progress, in_parallel, part
+from scalescope.core.base.work import Progress, in_parallel, part, same_threads
 from scalescope.core.data.points import Points, strongest_first, unnamed_points
 from scalescope.core.field.field import Field, derivatives, lengths_at
 from scalescope.core.space.scale_space import ScaleSpace
@@ -34,22 +34,34 @@ def _with_limits(starts: Floats, limits: tuple[float, float]) -> Floats:
     return np.column_stack([starts[:, :3], np.broadcast_to(limits, (len(starts), 2))])
 
 
+@kernel
+def _join_near(peaks: Floats, lengths: Floats, first: Integers) -> None:
+    """Give each row the first of those that it is joined with. Rows are sorted by y."""
+    for b in range(len(peaks)):
+        first[b], near = b, _SAME_POINT * lengths[b]
+        for a in range(b - 1, -1, -1):
+            dx, dy, dt = peaks[b, 0] - peaks[a, 0], peaks[b, 1] - peaks[a, 1], peaks[b, 2] - peaks[a, 2]
+            if dy > near:
+                break
+            if dx * dx + dy * dy + (dt * lengths[b]) ** 2 < near * near:
+                one, other = _root(first, a), _root(first, b)
+                first[max(one, other)] = min(one, other)
+    for b in range(len(peaks)):
+        first[b] = first[first[b]]
+
+
+@helper
+def _root(first: Integers, row: int) -> int:
+    while first[row] != row:
+        row = first[row]
+    return row
+
+
 def _once_each(field: Field, peaks: Floats) -> Floats:
     """Average the rows that came to one place. Unlike a choice among them, that follows flips."""
-    if not len(peaks):
-        return peaks
-    lengths = lengths_at(field, peaks[:, 2])
-    # One tree serves all scales if it holds positions in their own lengths; but then a small difference in
-    # scale would move far points apart. So each band of scales has a tree, with a rim.
-    pairs, bands = [], np.floor(3 * peaks[:, 2])
-    for band in np.unique(bands):
-        rows = np.flatnonzero(np.abs(peaks[:, 2] - (band + 0.5) / 3) < 1 / 6 + _SAME_POINT)
-        length = lengths[rows].max()
-        tree = scipy.spatial.KDTree(peaks[rows, :3] / (length, length, 1), balanced_tree=False)
-        pairs.append(rows[tree.query_pairs(_SAME_POINT, output_type="ndarray")])
-    a, b = np.concatenate(pairs).T
-    links = scipy.sparse.coo_array((np.ones(len(a)), (a, b)), shape=(len(peaks), len(peaks)))
-    group = scipy.sparse.csgraph.connected_components(links, directed=False)[1]
+    peaks, first = peaks.take(np.argsort(peaks[:, 1]), axis=0), np.empty(len(peaks), np.int64)
+    _join_near(peaks, lengths_at(field, peaks[:, 2]), first)
+    group = (np.cumsum(first == np.arange(len(first))) - 1)[first]
     return np.column_stack([np.bincount(group, column) for column in peaks.T]) / np.bincount(group)[:, None]
 
 
@@ -101,6 +113,7 @@ class Maxima(Detector):
         on_limits = (on_finest & (bounded | at_limits))[real], (on_coarsest & bounded)[real], on_border[real]
         return strongest_first(within_limits(space, points[real], on_limits, at_limits))
 
+    @same_threads()
     def _peaks(self, space: ScaleSpace, at_limits: bool, progress: Progress) -> tuple[Field, Floats]:
         """As `refine` gives them. Without `at_limits`, a few on the limits tell what is left out."""
         place, scale = self.place, self.scale

@@ -6,16 +6,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from scalescope.core.base.arrays import Floats, Mask
-from scalescope.core.base.compiled import helper, kernel
-from scalescope.core.field.builder import padded_grid
-from scalescope.core.field.field import OCTAVE, PAD, SPLINE, TAPS, Field, chebyshev_values
+from scalescope.core.base.arrays import Floats
+from scalescope.core.base.compiled import helper, inlined, kernel
+from scalescope.core.base.lanes import WIDTH, Lanes, load_as_stored, lowest_lane, zeros_like
+from scalescope.core.field.field import OCTAVE, Field
+from scalescope.core.field.nodes import Cells, normalised_derivatives
 from scalescope.core.structure.responses import Response
 
 _LEVELS_AN_OCTAVE = 6
 _SIDE = 192  # cells of a tile
-_WIDTH = TAPS - 1  # cells that a node's value depends on
-_NODE_TAPS = SPLINE[:3, 0, :_WIDTH]
 _SIDEWAYS = 0.6  # cells from a node to the maximum that it may claim
 _UPWARDS = 0.9  # the same in levels
 _TIE = 2e-4  # of a value: neighbours this near are equal, as along a straight ridge
@@ -50,50 +49,29 @@ def tiles_of(field: Field) -> list[Tile]:
     ]
 
 
-def _collapse(field: Field, tile: Tile, bases: Floats) -> Floats:
-    """[level, row, column]: the spline's coefficients, with the rim that the tile's derivatives take."""
-    rim = 1 + _WIDTH // 2
-    rows, columns = (slice(r.start + PAD - rim, r.stop + PAD + rim) for r in (tile.rows, tile.columns))
-    cells = padded_grid(field, tile.piece)[rows, columns]
-    levels = np.empty((len(bases), *cells.shape[:2]), cells.dtype)
-    # A small product for each row: for a large one, BLAS would start threads that compete with ours.
-    np.matmul(bases, cells.mT, out=levels.swapaxes(0, 1))
-    return levels
+@inlined
+def _three(level: Floats, middle: int, scale: Lanes) -> tuple[Lanes, Lanes, Lanes]:
+    return (
+        load_as_stored(level, middle - 1) * scale,
+        load_as_stored(level, middle) * scale,
+        load_as_stored(level, middle + 1) * scale,
+    )
 
 
-@kernel
-def _filter(level: Floats, down: Floats, across: Floats, line: Floats, out: Floats) -> None:
-    for row in range(out.shape[0]):
-        for i in range(level.shape[1]):
-            total = np.float32(0)
-            for tap in range(_WIDTH):
-                total += down[tap] * level[np.uint64(row + tap), i]
-            line[i] = total
-        for i in range(out.shape[1]):
-            total = np.float32(0)
-            for tap in range(_WIDTH):
-                total += across[tap] * line[np.uint64(i + tap)]
-            out[row, i] = total
-
-
-@helper
-def _mark_peaks(above: Floats, here: Floats, below: Floats, search: Search, out: Mask) -> None:
-    """Nodes of a row that top their neighbours, or whose quadratic has its peak nearby."""
-    one, two, half, floor = np.float32(1), np.float32(2), np.float32(0.5), np.float32(search.floor)
-    for i in range(len(here) - 2):
-        left, middle, right = np.uint64(i), np.uint64(i + 1), np.uint64(i + 2)
-        value = here[middle]
-        k = one / value
-        nw, n, ne, w = above[left] * k, above[middle] * k, above[right] * k, here[left] * k
-        e, sw, s, se = here[right] * k, below[left] * k, below[middle] * k, below[right] * k
-        limit = np.float32(1 + _TIE)
-        highest = (nw < limit) & (n < limit) & (ne < limit) & (w < limit)
-        highest &= (e < limit) & (sw < limit) & (s < limit) & (se < limit)
-        x, y, xx, yy = (e - w) * half, (s - n) * half, e + w - two, n + s - two
-        xy = (nw + se - ne - sw) * half * half
-        reach = np.float32(_SIDEWAYS * search.reach) * (xx * yy - xy * xy)
-        near = (xx < 0) & (abs(xy * y - yy * x) < reach) & (abs(xy * x - xx * y) < reach)
-        out[i] = (highest | near) & ((value > floor) | (search.signed & (value < -floor)))
+@inlined
+def _peaks(level: Floats, row: int, first: int, search: Search) -> int:
+    """Of the eight nodes after `first`, those that top their neighbours or whose quadratic peaks nearby."""
+    middle, stride = row * level.shape[1] + first + 1, level.shape[1]
+    value = load_as_stored(level, middle)
+    k = (zeros_like(value) + 1.0) / value
+    (nw, n, ne), (w, _, e) = _three(level, middle - stride, k), _three(level, middle, k)
+    (sw, s, se), limit = _three(level, middle + stride, k), 1 + _TIE
+    highest = (nw < limit) & (n < limit) & (ne < limit) & (w < limit)
+    highest &= (e < limit) & (sw < limit) & (s < limit) & (se < limit)
+    x, y, xx, yy, xy = (e - w) * 0.5, (s - n) * 0.5, e + w - 2.0, n + s - 2.0, (nw + se - ne - sw) * 0.25
+    reach = (xx * yy - xy * xy) * (_SIDEWAYS * search.reach)
+    near = (xx < 0.0) & (abs(xy * y - yy * x) < reach) & (abs(xy * x - xx * y) < reach)
+    return (highest | near) & ((abs(value) if search.signed else value) > search.floor)
 
 
 @helper
@@ -149,44 +127,55 @@ def _step(
     return dx + vx * dt, dy + vy * dt, dt if peaks else math.inf, slope / scale[level, row, i]
 
 
-@kernel
-def _find_starts(place: Floats, scale: Floats, level: int, search: Search, marks: Mask, out: Floats) -> int:
+@helper
+def _add_starts(
+    place: Floats, scale: Floats, level: int, row: int, i: int, search: Search, out: Floats
+) -> int:
     """Write rows of (column, row, level, limit, value), as `starts_in` has them, and return their count."""
     found = 0
+    dx, dy, dt, slope = _step(place, scale, level, row, i, search.pinned)
+    if abs(dt) < _UPWARDS * search.reach:
+        out[0, 0], out[0, 1], out[0, 2], out[0, 3], out[0, 4] = i + dx, row + dy, level + dt, 0, 0
+        found += 1
+    if search.outwards and (slope * search.outwards > 0 or abs(dt) < _NEAR_LIMIT):
+        out[found, 0], out[found, 1], out[found, 2] = i, row, level
+        out[found, 3], out[found, 4] = search.outwards, abs(scale[level, row, i])
+        found += 1
+    return found
+
+
+@kernel
+def _find_starts(place: Floats, scale: Floats, level: int, columns: int, search: Search, out: Floats) -> int:
+    found = 0
     for row in range(1, place.shape[1] - 1):
-        _mark_peaks(place[level, row - 1], place[level, row], place[level, row + 1], search, marks)
-        for i in range(1, place.shape[2] - 1):
-            if marks[i - 1]:
-                dx, dy, dt, slope = _step(place, scale, level, row, i, search.pinned)
-                if abs(dt) < _UPWARDS * search.reach:
-                    out[found, 0], out[found, 1], out[found, 2] = i + dx, row + dy, level + dt
-                    out[found, 3], out[found, 4] = 0, 0
-                    found += 1
-                if search.outwards and (slope * search.outwards > 0 or abs(dt) < _NEAR_LIMIT):
-                    out[found, 0], out[found, 1], out[found, 2] = i, row, level
-                    out[found, 3], out[found, 4] = search.outwards, abs(scale[level, row, i])
-                    found += 1
+        for first in range(0, columns, WIDTH):
+            peaks = _peaks(place[level], row, first, search) & ((1 << min(columns - first, WIDTH)) - 1)
+            while peaks:
+                found += _add_starts(
+                    place, scale, level, row, 1 + first + lowest_lane(peaks), search, out[found:]
+                )
+                peaks &= peaks - 1
     return found
 
 
 def _volumes(fields: list[Field], responses: list[Response], tile: Tile, levels: Floats) -> list[Floats]:
-    """[level, row, column] of each response, with a rim of one cell."""
-    field, real = fields[0], fields[0].coefficients.dtype
-    _, rows, columns = map(int, field.grids[tile.piece])
-    shape = len(tile.rows) + 2, len(tile.columns) + 2
-    planes = {name: np.empty(shape, real) for response in responses for name in response.inputs}
-    volumes = [np.empty((len(levels), *shape), np.float32) for _ in responses]
-    line = np.empty(shape[1] + _WIDTH - 1, real)
-    bases = chebyshev_values(field, tile.piece, levels).astype(real, order="C")
-    splines = {source: _collapse(fields[source], tile, bases) for source in {name[0] for name in planes}}
-    for n, sigma in enumerate(np.exp(levels).tolist()):
-        for (source, dx, dy), plane in planes.items():
-            down = (_NODE_TAPS[dy] * (sigma * rows / field.height) ** dy).astype(real)
-            across = (_NODE_TAPS[dx] * (sigma * columns / field.width) ** dx).astype(real)
-            _filter(splines[source][n], down, across, line, plane)
-        for volume, response in zip(volumes, responses, strict=True):
-            values = response.formula(*(planes[name] for name in response.inputs))
-            np.multiply(values, sigma ** ((response.gamma - 1) * response.order), out=volume[n])
+    """[level, row, column] of each response, with a rim of one cell, and some unused columns after that."""
+    lanes = math.ceil(len(tile.columns) / WIDTH) * WIDTH  # the search reads whole ones
+    cells = Cells(
+        tile.rows.start - 1, tile.rows.stop + 1, tile.columns.start - 1, tile.columns.start + lanes + 1
+    )
+    names, inputs = sorted({name for response in responses for name in response.inputs}), {}
+    for source, field in enumerate(fields):
+        if own := [name for name in names if name[0] == source]:
+            values = normalised_derivatives(field, tile.piece, cells, levels, [name[1:] for name in own])
+            inputs.update(zip(own, values, strict=True))
+    volumes = []
+    for response in responses:
+        values = response.formula(*(inputs[name] for name in response.inputs))
+        if response.gamma != 1:
+            gains = np.exp(levels * (response.gamma - 1) * response.order).astype(values.dtype)
+            values = values * gains[:, None, None]
+        volumes.append(values.astype(np.float32, copy=False))
     return volumes
 
 
@@ -203,7 +192,8 @@ def starts_in(
     span = min(max(top - low, OCTAVE / 3), field.span)
     levels = np.linspace(low, low + span, 1 + math.ceil(_LEVELS_AN_OCTAVE * span / OCTAVE - 1e-6))
     volumes = _volumes(fields, [place] if scale is place else [place, scale], tile, levels)
-    marks, out = np.empty(len(tile.columns), bool), np.empty((2 * len(tile.rows) * len(tile.columns), 5))
+    columns = len(tile.columns)
+    out = np.empty((2 * len(tile.rows) * columns, 5))
     found, reach = [], 1.0 if scale is place else _TWO_RESPONSES
     nearest_top = max(int(np.abs(levels - top).argmin()), int(tile.piece == 0))
     for n, t in enumerate(levels):
@@ -211,7 +201,7 @@ def starts_in(
         finest, coarsest = n == tile.piece == 0, tile.piece == len(field.grids) - 1 and n == nearest_top
         pinned = place.from_finest and finest
         search = Search(least, place.signed, reach, pinned, -1 if finest and not pinned else int(coarsest))
-        found.append(out[: _find_starts(volumes[0], volumes[-1], n, search, marks, out)].copy())
+        found.append(out[: _find_starts(volumes[0], volumes[-1], n, columns, search, out)].copy())
     _, rows, columns = field.grids[tile.piece]
     corner = tile.columns.start - 0.5, tile.rows.start - 0.5, 0
     cell = field.width / columns, field.height / rows, levels[1] - levels[0]

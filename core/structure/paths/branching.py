@@ -47,10 +47,19 @@ def _find_lines(
         first[n], last[n] = first[n] + a, first[n] + b
 
 
-def _run(path: Floats, row: int, centre: Floats, radii: Floats) -> slice:
-    """The stretch around a row that stays within `radii` of a centre, without its two ends."""
-    far = np.flatnonzero((np.abs(path[:, :3] - centre) > radii).any(axis=1))
-    return slice(far[far < row].max(initial=-1) + 2, max(far[far > row].min(initial=len(path)) - 1, 0))
+@kernel
+def _drop_bends(
+    vertices: Floats, rows: Integers, ends: Integers, centres: Floats, radii: Floats, keep: Mask
+) -> None:
+    """Around each row, drop the inside of the stretch that stays within `radii`. `ends` are its path's."""
+    for n in range(len(rows)):
+        for side, way in enumerate((-1, 1)):
+            row, near = rows[n], True
+            while near and row != ends[n, side]:
+                for axis in range(3):
+                    near &= abs(vertices[row + way, axis] - centres[n, axis]) <= radii[n, axis]
+                keep[row] &= not near
+                row += way
 
 
 def _near_any(field: Field, points: Floats, others: Floats) -> Mask:
@@ -127,16 +136,14 @@ def settle_crossings(
     centres, grouped = _onto_centres(field, points[drowned])
     points[drowned], found[drowned] = centres, found[drowned] | grouped
     rows, points = rows[found], points[found]
-    if not len(rows):
-        return vertices, counts
 
     # The vertices of the bend that noise made would now form a spike.
     units = _units(field, points)
     moves = np.linalg.norm((points - vertices[rows, :3]) / units, axis=1, keepdims=True)
     keep = np.ones(len(vertices), bool)
-    for row, point, radii in zip(rows, points, 1.5 * moves * units, strict=True):
-        start, end = bounds[np.searchsorted(bounds, row, "right") - 1 :][:2]
-        keep[start:end][_run(vertices[start:end], row - start, point, radii)] = False
+    paths = np.searchsorted(bounds, rows, "right")
+    ends = np.column_stack([bounds[paths - 1], bounds[paths] - 1])
+    _drop_bends(vertices, rows, ends, points, 1.5 * moves * units, keep)
     keep[top_point_rows(vertices)] = True
 
     vertices[rows, :3], vertices[rows, f.VALUE] = points, derivatives(field, points, [(0, 0, 0)])[0]
@@ -144,7 +151,7 @@ def settle_crossings(
     # Where more than three branches meet, several top points come to one place. They are one event.
     rank = np.argsort(vertices[rows, f.EVENT], kind="stable")  # an annihilation before a creation
     pairs = scipy.spatial.KDTree(points[rank]).query_pairs(
-        _SAME_POINT * units[:, 0].max(), output_type="ndarray"
+        _SAME_POINT * units[:, 0].max(initial=0), output_type="ndarray"
     )
     near = (
         np.abs((points[rank][pairs[:, 0]] - points[rank][pairs[:, 1]]) / units[rank][pairs[:, 0]])

@@ -111,5 +111,5 @@ def _search(field: Field, noise: float, box: Box, points: Floats, found: Mask) -
 def onto_crossings(field: Field, noise: float, box: Box, points: Floats) -> tuple[Floats, Mask]:
     """Rows (x, y, t), each moved onto the crossing near it; and whether there is one."""
     moved, found = np.array(points, float, order="C"), np.empty(len(points), bool)
-    in_parallel(lambda some: _search(field, noise, box, moved[some], found[some]), chunks(len(points), 500))
+    in_parallel(lambda some: _search(field, noise, box, moved[some], found[some]), chunks(len(points), 100))
     return moved, found

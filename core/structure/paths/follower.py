@@ -41,6 +41,10 @@ _SHARPEST = math.cos(0.45)  # of the sharpest turn that a step may take
 _ASKEW = math.cos(0.3)  # of the widest angle between a step and the tangent that it starts on
 # A predicted step is shortened by this factor if it leaves its tangent by this sine, or by so many lengths.
 _SHORTER, _FORESEEN_ANGLE, _FORESEEN_OFFSET = 0.75, 0.15, 0.035
+_COARSE, _COARSE_OFFSET = (
+    3.0,
+    0.015,
+)  # the latter from this length on, in pixels: such paths are few and large
 _UNSOLVED = 0.02  # the slope of a path at what is no top point after all
 _RETRIED = 0.01  # the shortest step that is taken again for that reason
 ON_FACE = 1e-9  # a node this near to a face of the box is on it
@@ -112,8 +116,8 @@ def _bends_too_much(field: Field, p: Node, guess: Vector) -> bool:
     """Seeing that beforehand saves a try, and keeps the chords near the curve."""
     length = profile_at(field, field.lengths, (p.t + guess[2]) / 2)
     ahead = (guess[0] - p.x) / length, (guess[1] - p.y) / length, guess[2] - p.t
-    squared = dot(ahead, ahead)
-    return squared - dot(ahead, p.tangent) ** 2 > min(_FORESEEN_ANGLE**2 * squared, _FORESEEN_OFFSET**2)
+    squared, offset = dot(ahead, ahead), _FORESEEN_OFFSET if length < _COARSE else _COARSE_OFFSET
+    return squared - dot(ahead, p.tangent) ** 2 > min(_FORESEEN_ANGLE**2 * squared, offset**2)
 
 
 @inlined

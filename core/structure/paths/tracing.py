@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 
-from scalescope.core.base.work import Progress, part, silent
+from scalescope.core.base.work import Progress, part, same_threads, silent
 from scalescope.core.data.paths import Paths
 from scalescope.core.data.points import Points
 from scalescope.core.space.laplacian import normalised_laplacian
@@ -65,6 +65,7 @@ def trace_above(space: ScaleSpace, sigma: float, progress: Progress = silent, of
     return structure
 
 
+@same_threads()
 def _traced(space: ScaleSpace, sigma: float, progress: Progress, of: str, with_paths: bool) -> Assembly:
     if of == "laplacian":
         space = normalised_laplacian(space)

@@ -2,134 +2,168 @@
 
 import functools
 import math
+from collections.abc import Callable
 from dataclasses import replace
-from typing import NamedTuple
+from operator import call
+from typing import Any, NamedTuple
 
 import numpy as np
 import scipy
 from numpy.polynomial import polynomial
 
 from scalescope.core.base.arrays import Floats, Integers
+from scalescope.core.base.compiled import kernel
+from scalescope.core.base.lanes import aligned_zeros
 from scalescope.core.base.notes import gathering, tell
-from scalescope.core.base.work import Progress, chunks, in_parallel, part
+from scalescope.core.base.work import Progress, chunks, in_parallel, part, same_threads
 from scalescope.core.data.images.spacing import SQUARE
 from scalescope.core.data.points import Points, strongest_first, unnamed_points
 from scalescope.core.families.polynomial.basis import polynomial_basis
-from scalescope.core.field.family import cosine_spectrum
 from scalescope.core.field.frame import frequencies
 from scalescope.core.field.precision import ORDINARY
 from scalescope.core.space.scale_space import ScaleSpace
 from scalescope.core.structure.detectors.detector import Detector
 from scalescope.core.structure.detectors.maxima import Maxima
-from scalescope.core.structure.detectors.sift.polish import LANES, ORDERS, REACH, Level, mark_repeats, polish
-from scalescope.core.structure.detectors.sift.search import fill_cubics, find_candidates
+from scalescope.core.structure.detectors.sift.polish import (
+    HIGH,
+    LANES,
+    LOW,
+    ORDERS,
+    REACH,
+    SEAM,
+    Level,
+    mark_repeats,
+    polish,
+)
+from scalescope.core.structure.detectors.sift.search import find_candidates, scratch
 from scalescope.core.structure.responses import LAPLACIAN
 
 _SIFT_BLUR = 1.6  # samples
-_LOW, _HIGH = 0.82, 2.45  # the range of the cubic for the octave from 1 to 2
-_NEWTON = 0.88, 2.2  # a point that leaves this range is another octave's
-_SEAM = 1.03  # both octaves report a point this near to their seam, and one copy is dropped
 _LOBES = 5
 _LOBE_REACH = 3.7  # sigmas
 _CELLS = 1.5  # of a coarse grid, in its octave's finest sigma
 _BLUR = 0.5  # of a coarse grid's image, in the same unit; it shortens the filters
 _FLOOR = 1e-4  # of the image's range: what rounding and cut-off filters leave in the response
-_BAND = 40_000  # cells a task
-
-
-class _Octave(NamedTuple):
-    sigma: float  # the finest, in samples of the space
-    level: Level
-    taps: Floats
-    radii: Integers
-
-    @property
-    def shape(self) -> tuple[int, int]:
-        rows, columns = self.level.padded.shape
-        return rows - 2 * self.level.pad, columns - 2 * self.level.pad
-
-
-def _sigma(s: Floats) -> Floats:
-    """The cubic's variable runs from -1 to 1."""
-    return (_LOW + _HIGH + s * (_HIGH - _LOW)) / 2
+_BAND = 60_000  # cells a task
 
 
 @functools.cache
 def _lobes() -> tuple[Floats, Floats]:
     """The lobes' widths, and their weights [power, lobe] in the cubic (eq. 27)."""
-    basis = polynomial_basis(_LOW, _HIGH, 3, "slog")
+    basis = polynomial_basis(LOW, HIGH, 3, "slog")
     lobes, s = basis.lobes(_LOBES), np.linspace(-1, 1, 4)
-    powers = polynomial.polyfit(s, basis.eigenfunctions(_sigma(s)).T, 3)
+    powers = polynomial.polyfit(s, basis.eigenfunctions(np.linspace(LOW, HIGH, 4)).T, 3)
     return lobes.sigmas, (powers @ lobes.weights).astype(np.float32, order="C")
 
 
-def _normalised(space: ScaleSpace) -> Floats:
-    """In single precision, and by bands: a whole copy in double precision would be slower."""
-    image = np.empty(space.shape, np.float32)
-    for band in chunks(len(image), 1 + _BAND // image.shape[1]):
-        image[band] = (space.pixels[band] - np.float64(space.mean)) / space.value_range
-    return image
+@kernel
+def _mirror_into(
+    image: Floats, mean: float, gain: float, rows: Integers, columns: Integers, out: Floats
+) -> None:
+    pad = (len(columns) - image.shape[1]) // 2
+    for row in range(len(rows)):
+        line, padded = image[rows[row]], out[row]
+        for i in range(len(line)):
+            padded[np.uint64(pad + i)] = (line[i] - mean) * gain
+        for i in range(pad):
+            padded[i], padded[-1 - i] = padded[pad + columns[i]], padded[pad + columns[-1 - i]]
 
 
-def _resampled(spectrum: Floats, sigma: float) -> Floats:
-    """On cell centres, which lie symmetrically in an image of any size and keep its mirrored borders."""
-    shape = [scipy.fft.next_fast_len(math.ceil(n * _CELLS / sigma), real=True) for n in spectrum.shape]
-    down, across = (
-        np.exp(-((_BLUR * sigma * frequencies(n)[:cells]) ** 2) / 2).astype(np.float32)
-        for n, cells in zip(spectrum.shape, shape, strict=True)
-    )
-    kept = spectrum[: shape[0], : shape[1]] * down[:, None]
-    kept *= across
-    return scipy.fft.idctn(kept, s=shape, norm="forward", overwrite_x=True)
+class _Plan(NamedTuple):
+    """All about an octave that the image's shape decides."""
+
+    shape: tuple[int, int]
+    level: Level  # without its image
+    mirrored: tuple[Integers, ...]  # the rows and columns that make up the padded image
+    gains: tuple[Floats, ...]  # of the blur before resampling, along each axis
+    taps: Floats
+    radii: Integers
 
 
-def _octave(image: Floats, spectrum: Floats, sigma: float) -> _Octave:
-    cells, blur = (image, 0.0) if sigma == 1 else (_resampled(spectrum, sigma), _BLUR * sigma)
-    steps = np.divide(image.shape, cells.shape)
+@functools.lru_cache(64)
+def _plan(pixels: tuple[int, int], sigma: float) -> _Plan:
+    """Coarse octaves lie on cell centres, which are symmetric in any image and keep its mirrors."""
+    rows, columns = (scipy.fft.next_fast_len(math.ceil(n * _CELLS / sigma), real=True) for n in pixels)
+    shape, blur = (pixels, 0.0) if sigma == 1 else ((rows, columns), _BLUR * sigma)
+    steps = np.divide(pixels, shape)
     widths = np.sqrt((sigma * _lobes()[0]) ** 2 - blur**2) / steps[:, None]
     radii = 2 * np.ceil(_LOBE_REACH * widths / 2).astype(np.int64)
     k = np.arange(radii.max() + 1)
     taps = np.exp(-((k / widths[..., None]) ** 2) / 2) * (k <= radii[..., None])
-    taps /= 2 * taps.sum(axis=2, keepdims=True) - 1
-    low, high = sigma * _NEWTON[0], sigma * _NEWTON[1]
-    pad = math.ceil((REACH * sigma * _HIGH + 1) / steps.min()) + LANES + 1
-    level = Level(
-        np.pad(np.ascontiguousarray(cells), pad, "symmetric"), pad, steps[1], steps[0], blur, low, high
+    taps[..., 0] /= 2
+    taps /= 2 * taps.sum(axis=2, keepdims=True)
+    pad = max(math.ceil((REACH * sigma * HIGH + 1) / steps.min()) + LANES + 1, len(k) + 2)
+    level = Level(np.empty(0), pad, steps[1], steps[0], blur, sigma)
+    gains = (
+        np.exp(-((blur * frequencies(n)[:cells]) ** 2) / 2) for n, cells in zip(pixels, shape, strict=True)
     )
-    return _Octave(sigma, level, taps.astype(np.float32), radii)
+    mirrored = tuple(np.pad(np.arange(n), pad, "symmetric") for n in shape)
+    return _Plan(
+        shape,
+        level,
+        mirrored,
+        tuple(g.astype(np.float32) for g in gains),
+        taps.astype(np.float32),
+        radii,
+    )
 
 
-def _search(octave: _Octave, band: slice, floor: float) -> Floats:
+def _level(plan: _Plan, cells: Floats, mean: float = 0.0, gain: float = 1.0) -> Level:
+    padded = np.empty([len(indices) for indices in plan.mirrored], np.float32)
+    _mirror_into(cells, mean, gain, *plan.mirrored, padded)
+    return plan.level._replace(padded=padded)
+
+
+def _coarse_levels(finest: Level, plans: list[_Plan]) -> list[Level]:
+    if not plans:
+        return []
+    inner, levels = slice(finest.pad, -finest.pad), []
+    # Only the rows that the first of them keeps are transformed along x.
+    spectrum = scipy.fft.dct(finest.padded[inner, inner], axis=0, norm="forward")[: plans[0].shape[0]]
+    spectrum = scipy.fft.dct(spectrum, axis=1, norm="forward", overwrite_x=True)
+    for plan in plans:
+        kept = spectrum[: plan.shape[0], : plan.shape[1]] * plan.gains[0][:, None]
+        kept *= plan.gains[1]
+        levels.append(_level(plan, scipy.fft.idctn(kept, s=plan.shape, norm="forward", overwrite_x=True)))
+    return levels
+
+
+def _search(plan: _Plan, level: Level, band: slice, floor: float) -> Floats:
     """Rows (x, y, sigma, value) for a band of an octave's rows."""
-    level, rows, columns = octave.level, band.stop - band.start, octave.shape[1]
-    cubics = np.empty((rows + 2, 4, columns + 2), np.float32)
-    lines = np.empty((2, level.padded.shape[1]), np.float32)
-    corner = level.pad + band.start - 1, level.pad - 1
-    fill_cubics(level.padded, *corner, octave.taps, octave.radii, _lobes()[1], cubics, lines)
-    found = np.empty((2 * rows * columns, 4))
-    found = found[: find_candidates(cubics, floor, found, lines)]
-    found[:, :2] = (found[:, :2] + np.array([0.5, band.start + 0.5])) * (level.step_x, level.step_y) - 0.5
-    found[:, 2] = octave.sigma * np.clip(_sigma(found[:, 2]), 1, 2)
-    polish(level, found, np.zeros((4, ORDERS, 2 * level.pad)))
-    scale = found[:, 2] / octave.sigma
-    finest = _NEWTON[0] if octave.sigma == 1 else 1 / _SEAM
-    return found[(np.abs(found[:, 3]) > floor) & (scale >= finest) & (scale <= 2 * _SEAM)]
+    found, mix = np.empty((2 * (band.stop - band.start) * plan.shape[1], 4)), _lobes()[1]
+    rows, work = (band.start, band.stop), scratch(level.padded, _LOBES)
+    found = found[
+        : find_candidates(level.padded, level.pad, rows, plan.taps, plan.radii, mix, floor, work, found)
+    ]
+    windows = aligned_zeros((2, ORDERS, (level.pad // LANES + 1) * 2 * LANES), np.float32)
+    return found[: polish(level, found, windows)].copy()
 
 
-def _extrema(image: Floats, low: float, high: float, floor: float, progress: Progress) -> Floats:
+@same_threads()
+def _extrema(space: ScaleSpace, low: float, high: float, progress: Progress) -> Floats:
     """Octaves start at powers of two whatever the range, so a narrower range gives the same points."""
-    first = max(0, math.floor(math.log2(low / _SEAM)))
-    last = max(0, math.floor(math.log2(min(high * _SEAM, min(image.shape)))))
-    spectrum = cosine_spectrum(image) if last else image
-    sigmas = [2.0**n for n in range(first, last + 1)]
-    octaves = in_parallel(lambda sigma: _octave(image, spectrum, sigma), sigmas, part(progress, 0, 0.2))
-    bands = [(one, band) for one in octaves for band in chunks(one.shape[0], 16 + _BAND // one.shape[1])]
-    parts = in_parallel(lambda task: _search(*task, floor), bands, part(progress, 0.2, 1))
-    found = np.concatenate([np.zeros((0, 4)), *parts])
-    found = found[np.argsort(found[:, 1])]
+    shape, floor = (space.shape[0], space.shape[1]), _FLOOR + space.pixel_rounding
+    first = max(0, math.floor(math.log2(low / SEAM)))
+    last = max(0, math.floor(math.log2(min(high * SEAM, min(shape)))))
+    finest, coarse = _plan(shape, 1.0), [_plan(shape, 2.0**n) for n in range(max(first, 1), last + 1)]
+    image = _level(finest, space.pixels, space.mean, 1 / space.value_range)
+
+    def searches(plan: _Plan, level: Level) -> list[Callable[[], Floats]]:
+        bands = chunks(plan.shape[0], 16 + _BAND // plan.shape[1])
+        return [functools.partial(_search, plan, level, band, floor) for band in bands]
+
+    # The coarse octaves are made while the finest is searched.
+    tasks: list[Callable[[], Any]] = [functools.partial(_coarse_levels, image, coarse)]
+    levels, *parts = in_parallel(
+        call, tasks + (searches(finest, image) if first == 0 else []), part(progress, 0, 0.6)
+    )
+    tasks = [task for plan, level in zip(coarse, levels, strict=True) for task in searches(plan, level)]
+    found = np.concatenate([np.zeros((0, 4)), *parts, *in_parallel(call, tasks, part(progress, 0.6, 1))])
+    order = np.argsort(found[:, 1])
+    found = found.take(order[np.abs(found[order, 3]) > floor], axis=0)
     repeated = np.zeros(len(found), bool)
     mark_repeats(found, repeated)
-    return found[~repeated]
+    return found.compress(~repeated, axis=0)
 
 
 def _extrema_on_field(space: ScaleSpace, low: float, high: float, progress: Progress) -> Floats:
@@ -152,14 +186,15 @@ def spectral_sift(space: ScaleSpace, progress: Progress) -> Points:
         tell("for faint structure or oblong pixels, spectral-sift uses the slower search of laplacian-blob")
         found = _extrema_on_field(space, low, high, progress)
     else:
-        found = _extrema(_normalised(space), low, high, _FLOOR + space.pixel_rounding, progress)
-    inside = (found[:, :3] >= (0, 0, low)) & (found[:, :3] <= (columns - 1, rows - 1, high))
-    found = found[inside.all(axis=1)]
+        found = _extrema(space, low, high, progress)
+    x, y, sigma, _ = found.T
+    inside = (x >= 0) & (x <= columns - 1) & (y >= 0) & (y <= rows - 1) & (sigma >= low) & (sigma <= high)
+    found = found.compress(inside, axis=0)
     # What a Gaussian blob's response would be after the blur at which SIFT starts. Without this, specks
     # at the pixel pitch, which no other view shows, crowd out the blobs.
     strength = np.abs(found[:, 3]) / (1 + (_SIFT_BLUR / found[:, 2]) ** 2)
     order = np.argsort(-strength)
-    column, row, sigma, value = found[order].T
+    column, row, sigma, value = found.take(order, axis=0).T
     x, y = frame.from_samples(column, row)
     kind = np.where(value < 0, "bright", "dark")
     return unnamed_points(x, y, sigma * step, kind, strength[order] * space.value_range)

@@ -7,8 +7,13 @@ import numpy as np
 
 from scalescope.core.base.arrays import Floats, Mask
 from scalescope.core.base.compiled import helper, inlined, kernel
-from scalescope.core.base.lanes import WIDTH, load, store, total
+from scalescope.core.base.exponential import exp_of_minus
+from scalescope.core.base.lanes import WIDTH, Lanes, at_most, load, load_as_stored, store, total, zeros_like
+from scalescope.core.field.field import Jet
 
+LOW, HIGH = 0.82, 2.45  # the range of the cubic for the octave from 1 to 2
+SEAM = 1.03  # both octaves report a point this near to their seam, and one copy is dropped
+_NEWTON = 0.88, 2.2  # a point that leaves this range is another octave's
 REACH = 5.0  # sigmas of a window
 LANES = WIDTH  # windows are padded to a multiple of this
 ORDERS = 7
@@ -16,6 +21,9 @@ EDGE_RATIO = 10.0  # of the principal curvatures, beyond which a point is on an 
 _STEPS = 4
 _LONGEST_STEP = 0.5  # in sigmas and in log(sigma)
 _SETTLED = 0.02  # samples; the error that a step leaves is a fraction of its square
+_DEEPEST = 30.0  # the exponent of a bell beyond its window
+_COUNTING = np.arange(float(LANES))
+_FIRST_ONES = np.repeat([1.0, 0.0], LANES)  # loaded from n on, it has zeros in the last n lanes
 _SAME = 0.1  # in sigmas and in log(sigma)
 
 
@@ -27,8 +35,7 @@ class Level(NamedTuple):
     step_x: float
     step_y: float
     blur: float  # what it has had already
-    low: float
-    high: float
+    sigma: float  # its finest
 
 
 @inlined
@@ -36,80 +43,75 @@ def _window(at: float, width: float, gain: float, out: Floats) -> tuple[int, int
     """The first cell and the length of Gaussian derivative filters out[n], each times (gain width)^n."""
     first = math.ceil(at - REACH * width)
     length = math.floor(at + REACH * width) + 1 - first
-    du = 1 / width
-    u = (first - at) * du
-    bell, ratio = math.exp(-u * u / 2) * du / math.sqrt(2 * math.pi), math.exp(-u * du - du * du / 2)
-    shrink = math.exp(-du * du)
-    padded = -(-length // LANES) * LANES
-    for i in range(padded):
-        out[0, i] = bell if i < length else 0.0
-        bell, ratio = bell * ratio, ratio * shrink
-    for i in range(padded):
-        out[1, i] = gain * (u + du * i)
-    stride = out.shape[1]
-    for i in range(0, padded, LANES):
-        place, this = load(out, stride + i), load(out, i)
+    stride, du = out.shape[1], 1 / width
+    for i in range(0, length, LANES):
+        u = (load(_COUNTING, 0) + (first + i - at)) * du
+        bell = exp_of_minus(at_most(u * u * 0.5, _DEEPEST)) * (du / math.sqrt(2 * math.pi))
+        place, this = (
+            zeros_like(out) + u * gain,
+            zeros_like(out) + bell * load(_FIRST_ONES, max(i + LANES - length, 0)),
+        )
         lower = this
-        for n in range(ORDERS - 1):  # the recurrence of the Hermite polynomials
-            lower, this = this, place * this + lower * (-n * gain * gain)
-            store(out, (n + 1) * stride + i, this)
+        for n in range(ORDERS):  # the recurrence of the Hermite polynomials
+            store(out, n * stride + i, this)
+            lower, this = this, place * this - lower * (n * gain * gain)
     return first, length
 
 
 @inlined
-def _filter_down(
-    values: Floats, start: int, rows: int, offset: float, filters: Floats, out: Floats, at: int
-) -> None:
-    """out[n, at:] gets filters[n] summed down each of LANES columns, from the flat index `start`."""
-    s0 = s1 = s2 = s3 = s4 = s5 = s6 = load(values, start) * 0.0
+def _filter_down(values: Floats, start: int, rows: int, offset: float, filters: Floats) -> tuple[Lanes, ...]:
+    """Each of the filters summed down LANES columns, from the flat index `start`."""
+    s0 = s1 = s2 = s3 = s4 = s5 = s6 = zeros_like(values)
     for j in range(rows):
-        v = load(values, start + j * values.shape[1]) + -offset
+        v = load_as_stored(values, start + j * values.shape[1]) - offset
         s0, s1, s2 = s0 + v * filters[0, j], s1 + v * filters[1, j], s2 + v * filters[2, j]
         s3, s4, s5 = s3 + v * filters[3, j], s4 + v * filters[4, j], s5 + v * filters[5, j]
         s6 = s6 + v * filters[6, j]
-    for n, sums in enumerate((s0, s1, s2, s3, s4, s5, s6)):
-        store(out, n * out.shape[1] + at, sums)
+    return s0, s1, s2, s3, s4, s5, s6
+
+
+@inlined
+def _laplacian(down: tuple[Lanes, ...], across: Floats, i: int, dx: int, dy: int) -> Lanes:
+    """The share of the columns from `i` in this derivative of the Laplacian."""
+    start, stride = dx * across.shape[1] + i, across.shape[1]
+    return down[dy] * load_as_stored(across, start + 2 * stride) + down[dy + 2] * load_as_stored(
+        across, start
+    )
 
 
 @helper
-def _jet(level: Level, x: float, y: float, sigma: float, work: Floats) -> None:
-    """work[3, dy, dx]: derivatives times sigma^(dx + dy), to the order ORDERS - 1."""
-    rest, across, lines, stride = math.sqrt(sigma**2 - level.blur**2), work[0], work[2], work.shape[2]
+def _jet(level: Level, x: float, y: float, sigma: float, work: Floats) -> Jet:
+    """Of the normalised Laplacian, along (x / sigma, y / sigma, log sigma)."""
+    rest, across = math.sqrt(sigma**2 - level.blur**2), work[0]
     column, row = (x + 0.5) / level.step_x - 0.5 + level.pad, (y + 0.5) / level.step_y - 0.5 + level.pad
     left, columns = _window(column, rest / level.step_x, sigma / rest, across)
     top, rows = _window(row, rest / level.step_y, sigma / rest, work[1])
-    centre = np.float64(level.padded[int(row + 0.5), int(column + 0.5)])  # a cut-off filter would leak some
+    centre = level.padded[int(row + 0.5), int(column + 0.5)]  # a cut-off filter would leak some
+    f = fx = fy = xx = xy = yy = xt = yt = tt = zeros_like(work)
     for i in range(0, columns, LANES):
-        _filter_down(level.padded, top * level.padded.shape[1] + left + i, rows, centre, work[1], lines, i)
-    for dy in range(ORDERS):
-        for dx in range(ORDERS - dy):
-            sums = load(lines, dy * stride) * load(across, dx * stride)
-            for i in range(LANES, columns, LANES):
-                sums = sums + load(lines, dy * stride + i) * load(across, dx * stride + i)
-            work[3, dy, dx] = total(sums)
-
-
-@inlined
-def _laplacian(d: Floats, dx: int, dy: int) -> float:
-    return d[dy, dx + 2] + d[dy + 2, dx]
-
-
-@inlined
-def _twice(d: Floats, dx: int, dy: int) -> float:
-    return _laplacian(d, dx + 2, dy) + _laplacian(d, dx, dy + 2)
+        d = _filter_down(level.padded, top * level.padded.shape[1] + left + i, rows, centre, work[1])
+        f, xy = f + _laplacian(d, across, i, 0, 0), xy + _laplacian(d, across, i, 1, 1)
+        fx, fy = fx + _laplacian(d, across, i, 1, 0), fy + _laplacian(d, across, i, 0, 1)
+        xx, yy = xx + _laplacian(d, across, i, 2, 0), yy + _laplacian(d, across, i, 0, 2)
+        # By the diffusion equation, a derivative along log(sigma) is one more normalised Laplacian.
+        xt = xt + _laplacian(d, across, i, 3, 0) + _laplacian(d, across, i, 1, 2)
+        yt = yt + _laplacian(d, across, i, 2, 1) + _laplacian(d, across, i, 0, 3)
+        tt = tt + _laplacian(d, across, i, 4, 0) + _laplacian(d, across, i, 0, 4)
+        tt = tt + _laplacian(d, across, i, 2, 2) * 2.0
+    return Jet(
+        u=total(f), x=total(fx), y=total(fy), xx=total(xx), xy=total(xy), yy=total(yy),
+        t=total(f * 2.0 + xx + yy), xt=total(fx * 2.0 + xt), yt=total(fy * 2.0 + yt),
+        tt=total(f * 4.0 + (xx + yy) * 6.0 + tt), error=0.0,
+    )  # fmt: skip
 
 
 @helper
-def _newton(d: Floats, sign: float) -> tuple[float, float, float, float, float]:
+def _newton(jet: Jet, sign: float) -> tuple[float, float, float, float, float]:
     """The step in (x / sigma, y / sigma, log sigma), the value there, and trace^2 / det of the curvature.
 
     The value is NaN where the field does not curve as it does at an extremum of this sign.
     """
-    f, fx, fy = _laplacian(d, 0, 0), _laplacian(d, 1, 0), _laplacian(d, 0, 1)
-    xx, xy, yy = _laplacian(d, 2, 0), _laplacian(d, 1, 1), _laplacian(d, 0, 2)
-    # By the diffusion equation, a derivative along log(sigma) is one more normalised Laplacian.
-    ft, xt, yt = 2 * f + xx + yy, 2 * fx + _twice(d, 1, 0), 2 * fy + _twice(d, 0, 1)
-    tt = 4 * f + 6 * (xx + yy) + _twice(d, 2, 0) + _twice(d, 0, 2)
+    f, fx, fy, xx, xy, yy, ft, xt, yt, tt, _ = jet
     det = xx * yy - xy * xy
     px, py = (yy * xt - xy * yt) / det, (xx * yt - xy * xt) / det
     bend = tt - xt * px - yt * py
@@ -127,10 +129,9 @@ def _settle(level: Level, point: Floats, work: Floats) -> float:
     width, height = (columns - 2 * level.pad) * level.step_x, (rows - 2 * level.pad) * level.step_y
     for _ in range(_STEPS):
         x, y, sigma = point[0], point[1], point[2]
-        if not (level.low <= sigma <= level.high and -1 <= x <= width and -1 <= y <= height):
+        if not (_NEWTON[0] <= sigma / level.sigma <= _NEWTON[1] and -1 <= x <= width and -1 <= y <= height):
             break
-        _jet(level, x, y, sigma, work)
-        dx, dy, dt, value, edge = _newton(work[3], point[3])
+        dx, dy, dt, value, edge = _newton(_jet(level, x, y, sigma, work), point[3])
         if not value * point[3] > 0:
             break
         length = math.sqrt(dx * dx + dy * dy + dt * dt)
@@ -143,10 +144,20 @@ def _settle(level: Level, point: Floats, work: Floats) -> float:
 
 
 @kernel
-def polish(level: Level, points: Floats, work: Floats) -> None:
-    """Rows (x, y, sigma, sign) become (x, y, sigma, value). `work` is zeros [4, ORDERS, widest window]."""
+def polish(level: Level, points: Floats, work: Floats) -> int:
+    """Rows (column, row, s, sign) become (x, y, sigma, value). The blobs are moved to the front, and counted.
+
+    `work` is float32 [2, ORDERS, widest window].
+    """
+    blobs = 0
     for n in range(len(points)):
-        points[n, 3] = _settle(level, points[n], work)
+        (column, row, s, sign), point = points[n], points[blobs]
+        point[0], point[1] = (column + 0.5) * level.step_x - 0.5, (row + 0.5) * level.step_y - 0.5
+        point[2], point[3] = level.sigma * min(max((LOW + HIGH + s * (HIGH - LOW)) / 2, 1.0), 2.0), sign
+        point[3] = _settle(level, point, work)
+        finest = _NEWTON[0] if level.sigma == 1 else 1 / SEAM
+        blobs += point[3] != 0 and finest <= point[2] / level.sigma <= 2 * SEAM
+    return blobs
 
 
 @kernel

@@ -3,135 +3,139 @@
 import numpy as np
 
 from scalescope.core.base.arrays import Floats, Integers
-from scalescope.core.base.compiled import helper, kernel
+from scalescope.core.base.compiled import helper, inlined, kernel
+from scalescope.core.base.lanes import (
+    WIDTH,
+    Lanes,
+    aligned_zeros,
+    load_as_stored,
+    lowest_lane,
+    root,
+    store,
+    zeros_like,
+)
 
-_ZERO, _THREE = np.float32(0), np.float32(3)
-_FROM, _TO = np.float32(-0.88), np.float32(0.75)  # nearer the ends of the cubic, the next octave knows better
+BLOCK = 4 * WIDTH  # cells that are filtered together; rows of scratch are padded to a multiple of it
+_FROM, _TO = -0.88, 0.75  # nearer the ends of the cubic, the next octave knows better
 _LONGEST = 20.0  # trace^2 / det of the curvature, beyond which a candidate is plainly an edge
 
 
-@helper
-def _add_taps(out: Floats, near: float, far: float, a: Floats, b: Floats, c: Floats, d: Floats) -> None:
-    for i in range(len(out)):
-        out[i] += near * (b[i] + c[i]) + far * (a[i] + d[i])
+@inlined
+def _pair(values: Floats, middle: int, offset: int) -> Lanes:
+    return load_as_stored(values, middle - offset) + load_as_stored(values, middle + offset)
+
+
+@inlined
+def _blur(values: Floats, start: int, step: int, taps: Floats, radius: int, out: Floats, at: int) -> None:
+    """Filter a BLOCK of cells from the flat index `start`, with half a kernel whose taps are `step` apart."""
+    a = b = c = d = zeros_like(values)
+    for k in range(radius + 1):
+        offset, tap = k * step, taps[k]
+        a, b = a + _pair(values, start, offset) * tap, b + _pair(values, start + WIDTH, offset) * tap
+        c = c + _pair(values, start + 2 * WIDTH, offset) * tap
+        d = d + _pair(values, start + 3 * WIDTH, offset) * tap
+    for n, sums in enumerate((a, b, c, d)):
+        store(out, at + n * WIDTH, sums)
 
 
 @helper
-def _add(out: Floats, weight: float, a: Floats) -> None:
-    for i in range(len(out)):
-        out[i] += weight * a[i]
+def _mix(lobes: Floats, weights: Floats, count: int, out: Floats) -> None:
+    """out[power] gets the lobes times weights[power, lobe]."""
+    for i in range(0, count, WIDTH):
+        a = b = c = d = zeros_like(lobes)
+        for n in range(weights.shape[1]):
+            lobe = load_as_stored(lobes, n * lobes.shape[1] + i)
+            a, b = a + lobe * weights[0, n], b + lobe * weights[1, n]
+            c, d = c + lobe * weights[2, n], d + lobe * weights[3, n]
+        for power, sums in enumerate((a, b, c, d)):
+            store(out, power * out.shape[1] + i, sums)
+
+
+@inlined
+def _cubic(row: Floats, i: int, s: Lanes) -> Lanes:
+    """Of the cells from `i` in a row [power, cell]."""
+    value = load_as_stored(row, 3 * row.shape[1] + i)
+    for power in range(2, -1, -1):
+        value = value * s + load_as_stored(row, power * row.shape[1] + i)
+    return value
+
+
+@inlined
+def _within_a_cell(offset: float) -> float:
+    return min(max(offset, -1.0), 1.0)
 
 
 @helper
-def _set(out: Floats, weight: float, a: Floats) -> None:
-    for i in range(len(out)):
-        out[i] = weight * a[i]
+def _keep_peaks(above: Floats, here: Floats, below: Floats, count: int, floor: float, out: Floats) -> int:
+    """Rows (column, row, s, sign) for cells whose extremum in scale beats the eight neighbours."""
+    found, width = 0, here.shape[1]
+    for i in range(0, count, WIDTH):
+        c, b = load_as_stored(here, width + i + 1), load_as_stored(here, 2 * width + i + 1)
+        spread = root(b * b - load_as_stored(here, 3 * width + i + 1) * c * 3.0)
+        for sign in (1.0, -1.0):
+            s = c / (spread * sign - b)  # eq. 28, in the form that stays exact as the cubic term vanishes
+            value = _cubic(here, i + 1, s)
+            left, right = _cubic(here, i, s) - value, _cubic(here, i + 2, s) - value
+            up, down = _cubic(above, i + 1, s) - value, _cubic(below, i + 1, s) - value
+            beaten = (left * sign > 0.0) | (right * sign > 0.0) | (up * sign > 0.0) | (down * sign > 0.0)
+            peaks = (s > _FROM) & (s < _TO) & (value * sign > floor) & ~beaten
+            if not peaks:
+                continue
+            nw, ne = _cubic(above, i, s) - value, _cubic(above, i + 2, s) - value
+            sw, se = _cubic(below, i, s) - value, _cubic(below, i + 2, s) - value
+            peaks &= ~((nw * sign > 0.0) | (ne * sign > 0.0) | (sw * sign > 0.0) | (se * sign > 0.0))
+            xx, xy, yy = left + right, (nw + se - ne - sw) * 0.25, up + down
+            det, x, y = xx * yy - xy * xy, (right - left) * 0.5, (down - up) * 0.5
+            peaks &= (xx + yy) * (xx + yy) < det * _LONGEST
+            dx, dy = (xy * y - yy * x) / det, (xy * x - xx * y) / det
+            peaks &= (1 << min(count - i, WIDTH)) - 1
+            while peaks:
+                lane = lowest_lane(peaks)
+                out[found, 0] = i + lane + _within_a_cell(dx[lane])
+                out[found, 1], out[found, 2], out[found, 3] = _within_a_cell(dy[lane]), s[lane], sign
+                found, peaks = found + 1, peaks & (peaks - 1)
+    return found
 
 
 @kernel
-def fill_cubics(
-    padded: Floats, top: int, left: int, taps: Floats, radii: Integers, mix: Floats, out: Floats, work: Floats
-) -> None:
-    """out[row, power, column], from (`top`, `left`) on: Gaussian lobes times mix[power, lobe] (eq. 26).
+def find_candidates(
+    padded: Floats,
+    pad: int,
+    rows: tuple[int, int],
+    taps: Floats,
+    radii: Integers,
+    mix: Floats,
+    floor: float,
+    work: tuple[Floats, ...],
+    out: Floats,
+) -> int:
+    """Write rows (column, row, s, sign) for these rows of an image with `pad` cells around it; count them.
 
-    taps[axis, lobe] holds one half of each lobe, up to radii[axis, lobe], which is even.
+    The cubic is the sum of Gaussian lobes times mix[power, lobe] (eq. 26). taps[axis, lobe] has one half of
+    each lobe up to radii[axis, lobe], with the middle tap halved. `work` is from `scratch`.
     """
-    width = out.shape[2]
-    for row in range(len(out)):
-        y = top + row
-        for lobe in range(mix.shape[1]):
-            reach = radii[1, lobe]
-            start = left - reach
-            down, across = work[0, : width + 2 * reach], work[1, :width]
-            _set(down, taps[0, lobe, 0], padded[y, start:])
-            for k in range(1, radii[0, lobe], 2):
-                a, b = padded[y - k - 1, start:], padded[y - k, start:]
-                c, d = padded[y + k, start:], padded[y + k + 1, start:]
-                _add_taps(down, taps[0, lobe, k], taps[0, lobe, k + 1], a, b, c, d)
-            _set(across, taps[1, lobe, 0], down[reach:])
-            for k in range(1, reach, 2):
-                a, b = down[reach - k - 1 :], down[reach - k :]
-                c, d = down[reach + k :], down[reach + k + 1 :]
-                _add_taps(across, taps[1, lobe, k], taps[1, lobe, k + 1], a, b, c, d)
-            for power in range(4):
-                if lobe:
-                    _add(out[row, power], mix[power, lobe], across)
-                else:
-                    _set(out[row, power], mix[power, lobe], across)
+    stride, found, count = padded.shape[1], 0, padded.shape[1] - 2 * pad
+    (cubics, down, lobes), reach = work, taps.shape[2] - 1
+    for row in range(rows[0] - 1, rows[1] + 1):
+        start = (row + pad) * stride + pad - 1 - reach
+        for i in range(0, count + 2 + 2 * reach, BLOCK):  # all lobes, while these columns are in the cache
+            for n in range(len(lobes)):
+                _blur(padded, start + i, stride, taps[0, n], radii[0, n], down[n], i)
+        for n in range(len(lobes)):
+            for i in range(0, count + 2, BLOCK):
+                _blur(down[n], reach + i, 1, taps[1, n], radii[1, n], lobes[n], i)
+        _mix(lobes, mix, count + 2, cubics[row % 3])
+        if row > rows[0]:
+            first = found
+            found += _keep_peaks(
+                cubics[(row - 2) % 3], cubics[(row - 1) % 3], cubics[row % 3], count, floor, out[found:]
+            )
+            for n in range(first, found):
+                out[n, 1] += row - 1
+    return found
 
 
-@helper
-def _solve(cubics: Floats, sign: np.float32, roots: Floats) -> None:
-    """Where sign times each cubic has its maximum (eq. 28), or NaN."""
-    c, b, a = cubics[1, 1:], cubics[2, 1:], cubics[3, 1:]
-    for i in range(len(roots)):
-        # This form of the root stays exact as the cubic term vanishes.
-        roots[i] = c[i] / (sign * np.sqrt(b[i] * b[i] - _THREE * a[i] * c[i]) - b[i])
-
-
-@helper
-def _peaks(cubics: Floats, sign: np.float32, s: Floats, out: Floats) -> None:
-    d, c, b, a = cubics[0, 1:], cubics[1, 1:], cubics[2, 1:], cubics[3, 1:]
-    for i in range(len(out)):
-        value = sign * (d[i] + s[i] * (c[i] + s[i] * (b[i] + s[i] * a[i])))
-        out[i] = value if (s[i] >= _FROM) & (s[i] <= _TO) else _ZERO
-
-
-@helper
-def _beat(cubics: Floats, shift: int, sign: np.float32, s: Floats, peak: Floats) -> None:
-    """Clear the peaks that this neighbour exceeds at their scale."""
-    d, c, b, a = cubics[0, shift:], cubics[1, shift:], cubics[2, shift:], cubics[3, shift:]
-    for i in range(len(peak)):
-        rival = sign * (d[i] + s[i] * (c[i] + s[i] * (b[i] + s[i] * a[i])))
-        peak[i] = peak[i] if peak[i] >= rival else _ZERO
-
-
-@helper
-def _at(cubics: Floats, row: int, column: int, s: float) -> float:
-    d, c = cubics[row, 0, column], cubics[row, 1, column]
-    return d + s * (c + s * (cubics[row, 2, column] + s * cubics[row, 3, column]))
-
-
-@helper
-def _tops(cubics: Floats, row: int, column: int, s: float, sign: np.float32, peak: float) -> bool:
-    """Whether a cell is above its diagonal neighbours."""
-    for shift in (-1, 1):
-        above, below = _at(cubics, row - 1, column + shift, s), _at(cubics, row + 1, column + shift, s)
-        if max(sign * above, sign * below) > peak:
-            return False
-    return True
-
-
-@helper
-def _vertex(cubics: Floats, row: int, column: int, s: float) -> tuple[float, float]:
-    """The offset of the extremum from its cell, by differences; NaN on an edge."""
-    left, right = _at(cubics, row, column - 1, s), _at(cubics, row, column + 1, s)
-    above, below = _at(cubics, row - 1, column, s), _at(cubics, row + 1, column, s)
-    falling = _at(cubics, row - 1, column - 1, s) + _at(cubics, row + 1, column + 1, s)
-    rising = _at(cubics, row + 1, column - 1, s) + _at(cubics, row - 1, column + 1, s)
-    twice = 2 * _at(cubics, row, column, s)
-    xx, xy, yy = left + right - twice, (falling - rising) / 4, above + below - twice
-    det, fx, fy = xx * yy - xy * xy, (right - left) / 2, (below - above) / 2
-    if not (xx + yy) ** 2 < _LONGEST * det:
-        return np.nan, np.nan
-    return min(max((xy * fy - yy * fx) / det, -1.0), 1.0), min(max((xy * fx - xx * fy) / det, -1.0), 1.0)
-
-
-@kernel
-def find_candidates(cubics: Floats, floor: float, out: Floats, work: Floats) -> int:
-    """Rows (column, row, s, sign) for inner cells whose extremum in scale beats the eight neighbours."""
-    width, count = cubics.shape[2] - 2, 0
-    s, peak = work[0, :width], work[1, :width]
-    for row in range(1, len(cubics) - 1):
-        for sign in (np.float32(1), np.float32(-1)):
-            _solve(cubics[row], sign, s)
-            _peaks(cubics[row], sign, s, peak)
-            for down, shift in ((0, 0), (0, 2), (-1, 1), (1, 1)):
-                _beat(cubics[row + down], shift, sign, s, peak)
-            for i in range(width):
-                if peak[i] > floor and _tops(cubics, row, i + 1, s[i], sign, peak[i]):
-                    dx, dy = _vertex(cubics, row, i + 1, s[i])
-                    out[count, 0], out[count, 1] = i + dx, row - 1 + dy
-                    out[count, 2], out[count, 3] = s[i], sign
-                    count += not np.isnan(dx)
-    return count
+def scratch(padded: Floats, lobes: int) -> tuple[Floats, ...]:
+    """The last three rows of cubics; and a row for each lobe, blurred along y and then along x too."""
+    width = (padded.shape[1] // BLOCK + 2) * BLOCK
+    return aligned_zeros((3, 4, width), np.float32), *aligned_zeros((2, lobes, width), np.float32)
