@@ -3,11 +3,13 @@
 import os
 import runpy
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from functools import partial
+from operator import call
 from pathlib import Path
 
 import numpy as np
-from skimage import data, transform
+from skimage import color, data, transform
 
 from scalescope.core import ScaleSpace, edit_image, find_points, load_image, trace_paths
 from scalescope.core.base.arrays import Floats
@@ -20,12 +22,21 @@ SIGMAS = np.geomspace(1, 32, 41)
 Job = Callable[[], object]
 
 
-def photograph(side: int) -> Floats:
-    """`camera`, repeated with a gentle warp so that no two parts are alike and none is mirrored."""
+PHOTOGRAPHS: dict[str, Callable[[], Floats]] = {  # each of 512 x 512
+    "camera": lambda: data.camera() / 255,
+    "astronaut": lambda: color.rgb2gray(data.astronaut()),
+    "boat": lambda: np.array(
+        load_image(SHARED / "data" / "oxford" / "boat" / "img1.png")[84:596, 169:681], float
+    ),
+}
+
+
+def photograph(side: int, name: str = "camera") -> Floats:
+    """A larger one is repeated with a gentle warp, so that no two parts are alike and none is mirrored."""
     if side == 512:
-        return data.camera() / 255
+        return PHOTOGRAPHS[name]()
     shear = transform.AffineTransform(rotation=0.1, scale=1.01)
-    return transform.warp(data.camera() / 255, shear, output_shape=(side, side), order=3, mode="wrap")
+    return transform.warp(PHOTOGRAPHS[name](), shear, output_shape=(side, side), order=3, mode="wrap")
 
 
 def classic(image: Floats, alpha: float = 1) -> Job:
@@ -42,13 +53,23 @@ def structure(image: Floats, alpha: float = 1) -> Job:
     return job
 
 
-def top_points(side: int) -> Job:
-    image = photograph(side)
+def top_points(side: int, name: str = "camera") -> Job:
+    image = photograph(side, name)
     return lambda: find_points(ScaleSpace(image, 1, 1, 32), "top-point")
 
 
-def against_classic(alpha: float) -> tuple[Job, Job]:
-    return structure(photograph(512), alpha), classic(photograph(512), alpha)
+def classic_top_points(side: int, name: str) -> Job:
+    return classic(photograph(side, name))
+
+
+def rebuilding(name: str) -> Job:
+    import reconstruction
+
+    return reconstruction.job(photograph(512, name))
+
+
+def against_classic(alpha: float, image: Floats) -> tuple[Job, Job]:
+    return structure(image, alpha), classic(image, alpha)
 
 
 def slices(peer: str) -> tuple[Job, Job]:
@@ -76,17 +97,27 @@ def ten_times() -> tuple[Job, Job]:
     return structure(whole), lambda: [part() and None for part in parts]
 
 
-def two_cores() -> tuple[Job, Job]:
-    job = structure(photograph(512))
+def _on_threads(threads: int, job: Job) -> object:
+    os.environ[THREADS] = str(threads)
+    try:
+        return job()
+    finally:
+        del os.environ[THREADS]
 
-    def limited(threads: int) -> object:
-        os.environ[THREADS] = str(threads)
-        try:
-            return job()
-        finally:
-            del os.environ[THREADS]
 
-    return partial(limited, 2), partial(limited, 1)
+def two_cores(image: Floats) -> tuple[Job, Job]:
+    return partial(_on_threads, 2, structure(image)), partial(_on_threads, 1, structure(image))
+
+
+def side_by_side(image: Floats) -> tuple[Job, Job]:
+    """Two tracings on a core each, against one after the other: the most that this machine's cores give."""
+    job = structure(image)
+
+    def together() -> object:
+        with ThreadPoolExecutor(2) as pool:
+            return list(pool.map(call, [job, job]))
+
+    return partial(_on_threads, 1, together), partial(_on_threads, 1, lambda: [job(), job()])
 
 
 def local_edit() -> tuple[Job, Job]:
@@ -97,17 +128,15 @@ def local_edit() -> tuple[Job, Job]:
     return partial(edit_image, image, region, Transform(350, 120)), lambda: [tracing() for _ in range(3)]
 
 
-def blobs() -> tuple[Job, Job]:
+def blobs(image: Floats) -> tuple[Job, Job]:
     from skimage.feature import blob_log
 
-    image = photograph(512)
-    return lambda: find_points(ScaleSpace(image, 1, 1, 32), "laplacian-blob"), partial(
-        blob_log, image, 1, 32, 21, 0.1
-    )
+    peer = partial(blob_log, image, 1, 32, 21, 0.1)
+    return lambda: find_points(ScaleSpace(image, 1, 1, 32), "laplacian-blob"), peer
 
 
-def sift() -> tuple[Job, Job]:
+def sift(image: Floats) -> tuple[Job, Job]:
     import cv2
 
-    image = np.round(255 * load_image(SHARED / "data" / "oxford" / "boat" / "img1.png")).astype(np.uint8)
-    return lambda: find_points(ScaleSpace(image), "spectral-sift"), partial(cv2.SIFT.create().detect, image)
+    levels = np.round(255 * image).astype(np.uint8)
+    return lambda: find_points(ScaleSpace(levels), "spectral-sift"), partial(cv2.SIFT.create().detect, levels)

@@ -11,9 +11,10 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
+from operator import call
 from pathlib import Path
 from typing import Any
 
@@ -21,22 +22,29 @@ import contests
 import numpy as np
 from contests import Job
 
+from scalescope.core.base.arrays import Floats
 from scalescope.core.base.work import cores
 
 REPEATS = 7
 FIRST_CALL = "import numpy, scalescope.core as core; core.find_points(core.ScaleSpace(numpy.eye(16)))"
 Row = tuple[str, str, str, str, str]  # work, ScaleScope, peer, ratio, target
 
+Contest = Callable[[Floats], tuple[Job, Job]]
+
+# Each is run on every one of the photographs.
+CONTESTS: list[tuple[str, str, Contest, float | None]] = [
+    ("Paths and top points", "classic method", partial(contests.against_classic, 1), 6),
+    ("The same at alpha 0.5", "classic method", partial(contests.against_classic, 0.5), 4),
+    ("Paths and top points on two cores", "one core", contests.two_cores, 1.75),
+    ("Two tracings at once, each on one core", "one after the other", contests.side_by_side, None),
+    ("`laplacian-blob`", "`blob_log`", contests.blobs, 10),
+    ("`spectral-sift`", "OpenCV's SIFT", contests.sift, 4),
+]
 RACES: list[tuple[str, str, Callable[[], tuple[Job, Job]], float | None]] = [
-    ("Paths and top points, 512 × 512", "classic method", partial(contests.against_classic, 1), 3),
-    ("The same at alpha 0.5", "classic method", partial(contests.against_classic, 0.5), None),
     ("41 slices, 512 × 512", "OpenCV", partial(contests.slices, "opencv"), 3),
     ("The same", "OpenCV in single precision", partial(contests.slices, "opencv32"), None),
     ("The same", "SciPy", partial(contests.slices, "scipy"), 10),
-    ("`laplacian-blob`, 512 × 512", "`blob_log`", contests.blobs, 5),
-    ("`spectral-sift`, 850 × 680", "OpenCV's SIFT", contests.sift, 2),
-    ("Paths and top points on two cores", "one core", contests.two_cores, 1.7),
-    ("Moving 200 × 200 pixels in 12 megapixels", "tracing 512 × 512 three times", contests.local_edit, 1),
+    ("Moving 200 × 200 pixels in 12 megapixels", "tracing 512 × 512 three times", contests.local_edit, None),
 ]
 
 
@@ -57,21 +65,45 @@ def medians(*jobs: Job, repeats: int = REPEATS) -> list[float]:
     return [statistics.median(times) for times in zip(*rounds[1:], strict=True)]
 
 
+def _listed(values: Iterable[float], form: str = ".3g") -> str:
+    return ", ".join(format(value, form) for value in values)
+
+
+def _race(work: str, peer: str, pairs: Iterable[tuple[Job, Job]], target: float | None) -> Row:
+    try:
+        ours, theirs = np.transpose([medians(*pair) for pair in pairs])
+    except (ImportError, OSError, ValueError) as error:
+        return work, "", f"{peer}: skipped, {error}", "", ""
+    ratios, wanted = _listed(theirs / ours, ".2f"), f"{target:g} times" if target else ""
+    return work, f"{_listed(ours)} s", f"{peer}: {_listed(theirs)} s", f"{ratios} times as fast", wanted
+
+
+def photographs() -> Iterator[Row]:
+    for work, peer, contest, target in CONTESTS:
+        yield _race(work, peer, (contest(load()) for load in contests.PHOTOGRAPHS.values()), target)
+
+
+def reconstruction() -> Iterator[Row]:
+    if not contests.SHARED.is_dir():
+        return
+    names = contests.PHOTOGRAPHS
+    pairs = ((contests.rebuilding(name), contests.classic_top_points(512, name)) for name in names)
+    ours, theirs = np.transpose([medians(*pair, repeats=3) for pair in pairs])
+    ratios = f"{_listed(ours / theirs, '.2f')} runs"
+    yield (
+        "Reconstruction from 3,000 points",
+        f"{_listed(ours)} s",
+        f"classic method: {_listed(theirs)} s",
+        ratios,
+        "3 runs",
+    )
+    peaks = [alone(partial(contests.rebuilding, name))[1] for name in names]
+    yield "Its memory", f"{_listed(peaks, '.2f')} GB", "", "", "0.5 GB"
+
+
 def speed() -> Iterator[Row]:
     for work, peer, make, target in RACES:
-        try:
-            ours, theirs = medians(*make())
-        except (ImportError, OSError, ValueError) as error:
-            yield work, "", f"{peer}: skipped, {error}", "", ""
-        else:
-            wanted = f"{target:g} times" if target else ""
-            yield (
-                work,
-                f"{ours:.3g} s",
-                f"{peer}: {theirs:.3g} s",
-                f"{theirs / ours:.2f} times as fast",
-                wanted,
-            )
+        yield _race(work, peer, map(call, [make]), target)
     whole, parts = medians(*contests.ten_times(), repeats=3)
     yield (
         "Ten times the pixels",
@@ -89,10 +121,6 @@ def _measured(make: Callable[[], Job]) -> tuple[float, float]:
     return taken, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e9
 
 
-def _classic(side: int) -> Job:
-    return contests.classic(contests.photograph(side))
-
-
 def alone(make: Callable[[], Job]) -> Any:
     """Seconds, and the peak of resident gigabytes, in a process of its own."""
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
@@ -101,15 +129,17 @@ def alone(make: Callable[[], Job]) -> Any:
 
 def memory() -> Iterator[Row]:
     contests.top_points(16)()  # so that no child compiles
-    _, ours = alone(partial(contests.top_points, 1024))
     if contests.SHARED.is_dir():
-        _, theirs = alone(partial(_classic, 1024))
+        ours, theirs = (
+            np.array([alone(partial(make, 1024, name))[1] for name in contests.PHOTOGRAPHS])
+            for make in (contests.top_points, contests.classic_top_points)
+        )
         yield (
             "Top points, 1024 × 1024",
-            f"{ours:.2f} GB",
-            f"classic method: {theirs:.2f} GB",
-            f"{ours / theirs:.2f} of the memory",
-            "at most 0.5",
+            f"{_listed(ours, '.2f')} GB",
+            f"classic method: {_listed(theirs, '.2f')} GB",
+            f"{_listed(ours / theirs, '.2f')} of the memory",
+            "at most 0.25",
         )
     taken, ours = alone(partial(contests.top_points, 4096))
     yield "Top points, 4096 × 4096", f"{ours:.2f} GB, {taken:.0f} s", "", "", "2 GB"
@@ -162,7 +192,9 @@ def window() -> Iterator[Row]:
     return window.rows()
 
 
-PARTS = {part.__name__: part for part in (speed, memory, stacks, start, window, batch)}
+PARTS = {
+    part.__name__: part for part in (photographs, reconstruction, speed, memory, stacks, start, window, batch)
+}
 
 
 def main() -> None:
@@ -172,7 +204,9 @@ def main() -> None:
     if not set(names) <= set(PARTS):
         parser.error(f"the parts are {', '.join(PARTS)}")
     logging.getLogger("scalescope").setLevel(logging.ERROR)  # its notes would break up the table
-    print(f"{platform.system()} {platform.machine()}, {cores()} cores\n")
+    print(
+        f"{platform.system()} {platform.machine()}, {cores()} cores. Three figures: {', '.join(contests.PHOTOGRAPHS)}.\n"
+    )
     print("| Work | ScaleScope | Peer | Ratio | Target |\n|---|---|---|---|---|")
     for name in names:
         for row in PARTS[name]():

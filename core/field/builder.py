@@ -109,6 +109,16 @@ class FieldBuilder:
         """The memory or disk that the whole field takes."""
         return self._itemsize * self._size
 
+    def spare_memory(self) -> None:
+        """For a single pass over the field: keep it on disk from a smaller size on, if there is room."""
+        with self._lock:
+            if (
+                self._store is None
+                and self.bytes > store.MOST_FOR_ONE_PASS
+                and store.has_room(2 * self.bytes)
+            ):
+                self.on_disk = True
+
     def past_seam(self, sigma: float) -> float:
         """`sigma`, or up to 3% more if from there upwards the field needs one piece less."""
         piece = round((math.log(sigma) - self._field.bottom) / self._field.span)

@@ -18,7 +18,8 @@ from scalescope.core.base.lanes import aligned_zeros
 from scalescope.core.base.memory import too_large
 
 MOST_IN_MEMORY = 1e9  # bytes of a field
-_MOST_RESIDENT = 64e6  # bytes of a file that are used before its pages are given back
+MOST_FOR_ONE_PASS = 160e6  # the same if it is read once, which a file slows by a fifth
+_MOST_RESIDENT = 32e6  # bytes of a file that are used before its pages are given back
 _AT_ONCE = 1 << 24  # bytes that are given back in one call, during which all other threads wait
 
 
@@ -30,6 +31,16 @@ def _temporary_file() -> tuple[IO[bytes], str]:
             cache.mkdir(parents=True, exist_ok=True)
             return tempfile.TemporaryFile(dir=cache), str(cache)
     return tempfile.TemporaryFile(), tempfile.gettempdir()
+
+
+def has_room(size: float) -> bool:
+    """Whether temporary files of this many bytes can be made, and leave the disk half of what it has free."""
+    try:
+        file, folder = _temporary_file()
+        with file:
+            return 2 * size < shutil.disk_usage(folder).free
+    except OSError:
+        return False
 
 
 class Store:

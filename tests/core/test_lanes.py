@@ -4,8 +4,10 @@ import numba
 import numpy as np
 import pytest
 
+from scalescope.core.base.exponential import exp_of_minus
 from scalescope.core.base.lanes import (
     aligned_zeros,
+    at_most,
     load,
     load_as_stored,
     load_transposed,
@@ -51,3 +53,16 @@ def test_lanes_keep_the_precision_of_their_left_side(real):
     bits = 1 << np.arange(8)
     assert (below, above) == (bits[block[0] < 0.5].sum(), bits[block[0] > block[:, 0]].sum())
     assert lowest == np.argmax(block[0] < 0.5)
+
+
+@numba.njit
+def exponentials(x, out):
+    store(out, 0, exp_of_minus(at_most(load(x, 0), 50.0)))
+    return exp_of_minus(x[0])
+
+
+def test_the_exponential_is_that_of_numpy():
+    for x in np.random.default_rng(2).uniform(0, 1, (200, 8)) ** 4 * 50:
+        x[-1], out = 1e9, np.empty(8)
+        assert exponentials(x, out) == pytest.approx(np.exp(-x[0]), rel=1e-12, abs=0)
+        assert out == pytest.approx(np.exp(-x), abs=1e-14, rel=0)

@@ -77,6 +77,18 @@ def test_a_field_on_disk_gives_the_same_points_and_paths(options, on_disk, tmp_p
     assert not any(tmp_path.iterdir())
 
 
+def test_top_points_alone_spare_the_memory_unless_the_disk_is_full(monkeypatch, tmp_path):
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path))
+    monkeypatch.setattr(store, "MOST_FOR_ONE_PASS", 0)
+    alone, with_paths, no_room = (ScaleSpace(PHOTO[:32]) for _ in range(3))
+    trace_paths(with_paths)
+    assert_same(find_points(alone), find_points(with_paths))
+    usage = shutil.disk_usage(".")
+    monkeypatch.setattr(shutil, "disk_usage", lambda folder: usage._replace(free=1000))
+    assert_same(find_points(no_room), find_points(with_paths))
+    assert [space.builder.on_disk for space in (alone, with_paths, no_room)] == [True, False, False]
+
+
 def test_the_file_ends_with_its_space(on_disk):
     on_disk()
     space = ScaleSpace(PHOTO[:32])

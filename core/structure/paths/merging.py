@@ -31,7 +31,7 @@ _TAIL = 0.05  # of a path's greatest firmness
 _KEPT = EVENT + 1  # columns of a vertex
 _SAME_EVENT = 1e-4  # in lengths
 _REACH = 12.0  # sigmas below a path in which a seed on its faint tail may still find it again
-_MOST_EXPECTED = 1 << 19  # vertices for which there is room from the start
+_MOST_EXPECTED = 1 << 18  # vertices for which there is room from the start
 
 
 class Found(NamedTuple):

@@ -14,7 +14,7 @@ from scalescope.core.structure.paths.curve import Box
 from scalescope.core.structure.paths.merging import Found, Merger
 from scalescope.core.structure.paths.tiles import scans_of, split_into_tiles, trace_tile
 
-_TILES_A_RELEASE = 8
+_TILES_A_RELEASE = 4
 _VERTICES_A_TILE = 16_000  # in a detailed photograph
 
 

@@ -135,6 +135,8 @@ def trace_tile(field: Field, noise: NoiseFloor, box: Box, scans: list[Scan], til
     while (state := _trace_seeds(field, noise, box, seeds, registry, ends, state))[0] < len(seeds):
         registry = Registry(np.tile(registry.vertices, (2, 1)), registry.heads, np.tile(registry.links, 2))
     _, paths, used = state
-    traced = Traced(registry.vertices[:used], ends[:paths], seeds[:paths], np.empty(paths, bool))
+    traced = Traced(
+        registry.vertices[:used].copy(), ends[:paths], seeds[:paths].copy(), np.empty(paths, bool)
+    )
     screen(field, noise.rounding, box, traced.vertices, traced.ends, traced.doubtful)
     return traced

@@ -40,6 +40,7 @@ def structure_of(space: ScaleSpace, progress: Progress = silent, of: str = "u") 
 def points_on_paths(space: ScaleSpace, progress: Progress, of: str = "u", saddles: bool = False) -> Points:
     """The structure's top points or saddles. If its field is on disk, the paths are not kept for them."""
     traced = normalised_laplacian(space) if of == "laplacian" else space
+    traced.builder.spare_memory()
     if space.remembers(("structure", of)) or not traced.builder.on_disk:
         structure = structure_of(space, progress, of)
         return structure.saddles if saddles else structure.top_points
