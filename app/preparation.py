@@ -35,6 +35,7 @@ def _tracer() -> None:
         trace_paths(space)
         find_points(space, "top-point")
         space.derivative(8, 8, 2)
+    ScaleSpace(first.pixels, alpha=0.75, sigma_max=2).field()  # alpha is what people change first
 
 
 def _window() -> None:
@@ -64,6 +65,7 @@ def _rest() -> None:
     find_points(space, "laplacian-blob")
     build_hierarchy(space)
     find_points(space, "spot")
+    find_points(space, "spectral-sift")
     locate(pixels[20:100, 20:100], pixels)
     stack = ScaleSpace(sample(next(iter(STACKS))).read().pixels[:12, 32:64, 80:], sigma_max=2, stack=True)
     for type in ("spot", "laplacian-blob"):

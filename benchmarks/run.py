@@ -204,9 +204,8 @@ def main() -> None:
     if not set(names) <= set(PARTS):
         parser.error(f"the parts are {', '.join(PARTS)}")
     logging.getLogger("scalescope").setLevel(logging.ERROR)  # its notes would break up the table
-    print(
-        f"{platform.system()} {platform.machine()}, {cores()} cores. Three figures: {', '.join(contests.PHOTOGRAPHS)}.\n"
-    )
+    print(f"{platform.system()} {platform.machine()}, {cores()} cores")
+    print(f"Three figures are for {', '.join(contests.PHOTOGRAPHS)}, at 512 × 512 unless a size is given.\n")
     print("| Work | ScaleScope | Peer | Ratio | Target |\n|---|---|---|---|---|")
     for name in names:
         for row in PARTS[name]():

@@ -66,6 +66,9 @@ class SourcePanel(Panel):
         self.form.controls["page"].display(recipe.options.page or 1)
         self.form.controls["spacing"].field.setPlaceholderText(_spacing_hint(recipe, image))
         if image is None:
+            if not self.title.text().startswith(f"{recipe.source.name}, "):  # another file is on its way
+                self.title.setText(recipe.source.name)
+                self.facts.hide()
             if recipe.options.page:  # the file may lack it, and then it must be possible to choose another
                 self.form.offer("page", True)
                 self.form.show()

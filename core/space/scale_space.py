@@ -132,6 +132,8 @@ class ScaleSpace:
         if spacing is not None or not facts:
             options = ImageOptions(spacing=spacing_text(spacing), square_pixels=square_pixels, stack=stack)
             sized = with_spacing(sized, options)
+        if stack and spacing is None and not facts:
+            tell(*sized.notes)  # that the voxels are taken for cubes
         converted = isinstance(image, np.ndarray) and image.dtype != sized.pixels.dtype
         self._set_up(sized, chosen, region, ours=converted)
 

@@ -75,10 +75,11 @@ def test_a_faint_blob_without_noise_is_found_and_nothing_else(dtype):
     assert found.strength == pytest.approx([0.5, 0.5e-5], rel=1e-3)
 
 
-def test_a_symmetric_image_stays_clean_in_a_precise_field():
-    image = ring_of_blobs(2, 7, 3) + 1e-5 * blobs((129, 129), [(15, 15)], 2)
+@pytest.mark.parametrize(("radius", "turn"), [(7, 0), (6.5, 0.3), (6.5, np.pi / 2)])
+def test_a_symmetric_image_stays_clean_in_a_precise_field(radius, turn):
+    image = ring_of_blobs(2, radius, 3, turn) + 1e-5 * blobs((129, 129), [(15, 15)], 2)
     found = find_points(ScaleSpace(image, sigma_max=7))
-    assert places(found) == pytest.approx(np.array([[64, 64, np.sqrt(7**2 - 3**2)]]), abs=0.01)
+    assert places(found) == pytest.approx(np.array([[64, 64, np.sqrt(radius**2 - 3**2)]]), abs=0.01)
 
 
 def test_ordinary_images_keep_the_fast_field():

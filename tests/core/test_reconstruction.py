@@ -231,9 +231,10 @@ def test_the_threads_of_blas_are_given_back_after_cancelling():
 
     blas = ThreadpoolController().select(user_api="blas")
     with blas.limit(limits=2):
+        before = [pool["num_threads"] for pool in blas.info()]  # a peer's own copy may have no threads
         with pytest.raises(KeyboardInterrupt):
             reconstruct(scattered(SPACE, 300), progress=cancel)
-        assert {pool["num_threads"] for pool in blas.info()} <= {2}
+        assert 2 in before and [pool["num_threads"] for pool in blas.info()] == before
 
 
 def test_many_points_of_a_flat_image_give_it_back():

@@ -98,7 +98,7 @@ def test_hot_pixels_are_no_spots(caplog):
     image = counted(200 + light(GRID, 1.2, 150))
     image[[5, 60, 100, 0], [70, 2, 33, 0]] = 65535, 3000, 420, 9000
     matched(find_points(image, "spot"), GRID)
-    assert "lone pixels" in caplog.text
+    assert "lone pixel" in caplog.text
 
 
 @pytest.mark.parametrize("angle", [0, 0.5])

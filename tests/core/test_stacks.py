@@ -165,3 +165,11 @@ def test_regions_and_labels_have_a_page_for_each_slice(tmp_path, monkeypatch):
     middles = ndimage.center_of_mass(labels > 0, labels, [1, 2, 3])
     assert KDTree(np.fliplr(middles)).query(CENTRES)[0].max() < 0.3
     assert np.count_nonzero(labels) == pytest.approx(3 * 4 / 3 * np.pi * 2**1.5 * 2 * 2 * 3 / 2.5, rel=0.2)
+
+
+def test_an_array_without_a_spacing_says_that_its_voxels_are_cubes(caplog):
+    voxels = np.random.default_rng(0).random((6, 8, 8))
+    ScaleSpace(voxels, stack=True, spacing=(1, 1, 3))
+    assert not caplog.text
+    ScaleSpace(voxels, stack=True)
+    assert "assumed to be cubes" in caplog.text

@@ -7,7 +7,6 @@ import threading
 from collections.abc import Callable, Iterator
 
 import numpy as np
-import scipy.linalg.cython_lapack  # loads SciPy's own BLAS, so that its threads can be limited
 from numba.extending import get_cython_function_address
 
 from scalescope.core.base.arrays import Floats
@@ -19,6 +18,7 @@ _limiting = threading.Lock()
 @contextlib.contextmanager
 def one_blas_thread() -> Iterator[None]:
     """On small matrices its threads mostly wait for each other, and many times as long on a busy machine."""
+    import scipy.linalg.cython_lapack  # noqa: F401  (it loads SciPy's own BLAS, which is to be limited too)
     from threadpoolctl import threadpool_limits
 
     # The limit is the whole process's, so only the first of several callers may set and restore it.
@@ -31,7 +31,7 @@ def one_blas_thread() -> Iterator[None]:
 
 @functools.cache
 def _routine(name: str, arguments: int) -> Callable[..., None]:
-    address = get_cython_function_address(scipy.linalg.cython_lapack.__name__, name)
+    address = get_cython_function_address("scipy.linalg.cython_lapack", name)
     return ctypes.CFUNCTYPE(None, *[ctypes.c_void_p] * arguments)(address)
 
 

@@ -11,7 +11,7 @@ from scalescope.core.base.compiled import helper, inlined, kernel
 from scalescope.core.base.lanes import WIDTH, Lanes, load_as_stored, lowest_lane, zeros_like
 from scalescope.core.field.field import OCTAVE, Field
 from scalescope.core.field.nodes import Cells, normalised_derivatives
-from scalescope.core.structure.responses import Response
+from scalescope.core.structure.responses import Input, Response
 
 _LEVELS_AN_OCTAVE = 6
 _SIDE = 192  # cells of a tile
@@ -164,7 +164,8 @@ def _volumes(fields: list[Field], responses: list[Response], tile: Tile, levels:
     cells = Cells(
         tile.rows.start - 1, tile.rows.stop + 1, tile.columns.start - 1, tile.columns.start + lanes + 1
     )
-    names, inputs = sorted({name for response in responses for name in response.inputs}), {}
+    names = sorted({name for response in responses for name in response.inputs})
+    inputs: dict[Input, Floats] = {}
     for source, field in enumerate(fields):
         if own := [name for name in names if name[0] == source]:
             values = normalised_derivatives(field, tile.piece, cells, levels, [name[1:] for name in own])

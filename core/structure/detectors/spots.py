@@ -77,7 +77,8 @@ def _search(space: ScaleSpace, pixels: Floats, unit: float, step: float, thresho
 def _notes(found: Found, search: Search, hot_spots: int) -> list[str]:
     notes = []
     if hot := found.hot_pixels + hot_spots:
-        notes.append(f"{hot:,} lone pixels that are far brighter or darker than all around them are ignored")
+        these = "1 lone pixel is" if hot == 1 else f"{hot:,} lone pixels are"
+        notes.append(f"{these} ignored, for being far brighter or darker than all around")
     if found.tail:
         notes.append("the noise has a long tail, as single photons give it, and significance allows for that")
     if np.median(found.pixel_noise.tiles) <= 1.001 * search.least_noise:

@@ -14,7 +14,8 @@ from scalescope.core.field.noise_floor import ROUNDING
 Vector = tuple[float, float, float]
 
 # A gradient far below the noise, in no special direction. It turns the exact crossings of symmetric
-# images into near misses, which every trace then resolves the same way.
+# images into near misses, which every trace then resolves the same way. Where the curvature is above the
+# field's unit, as beside very faint structure, it grows too, or the branches would pass too near to tell.
 _TILT_X, _TILT_Y = 2.9e-9, 1.7e-9
 _CONVERGING = 0.9  # each of Newton's steps must be below this part of the last
 _PLAIN_STEP = 0.05  # of the reach: the longest last step
@@ -128,7 +129,8 @@ def project(
         length = profile_at(field, field.lengths, t)
         a = jet.xx * length**2, jet.xy * length**2, jet.xt * length
         b = jet.xy * length**2, jet.yy * length**2, jet.yt * length
-        gx, gy = jet.x * length - _TILT_X, jet.y * length - _TILT_Y
+        tilt = max(1.0, abs(a[0]) + abs(b[1]))
+        gx, gy = jet.x * length - tilt * _TILT_X, jet.y * length - tilt * _TILT_Y
         normal = cross(a, b)
         squared = dot(normal, normal)
         dx, dy, dt = cross((gy * a[0] - gx * b[0], gy * a[1] - gx * b[1], gy * a[2] - gx * b[2]), normal)

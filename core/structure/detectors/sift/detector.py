@@ -74,7 +74,7 @@ class _Plan(NamedTuple):
 
     shape: tuple[int, int]
     level: Level  # without its image
-    mirrored: tuple[Integers, ...]  # the rows and columns that make up the padded image
+    mirrored: tuple[Integers, Integers]  # the rows and columns that make up the padded image
     gains: tuple[Floats, ...]  # of the blur before resampling, along each axis
     taps: Floats
     radii: Integers
@@ -97,11 +97,11 @@ def _plan(pixels: tuple[int, int], sigma: float) -> _Plan:
     gains = (
         np.exp(-((blur * frequencies(n)[:cells]) ** 2) / 2) for n, cells in zip(pixels, shape, strict=True)
     )
-    mirrored = tuple(np.pad(np.arange(n), pad, "symmetric") for n in shape)
+    down, across = (np.pad(np.arange(n), pad, "symmetric") for n in shape)
     return _Plan(
         shape,
         level,
-        mirrored,
+        (down, across),
         tuple(g.astype(np.float32) for g in gains),
         taps.astype(np.float32),
         radii,
