@@ -65,7 +65,10 @@ def same_threads() -> Iterator[ThreadPoolExecutor]:
 
 
 def streamed(function: Callable[[T], R], items: Sequence[T], ahead: int) -> Generator[R, None, None]:
-    """Map on a thread pool, in order, with at most `ahead` results waiting. Close it to end the work."""
+    """Map on a thread pool, in order, with at most `ahead` results waiting.
+
+    Close it, on the thread that began it, to end the work.
+    """
     if len(items) < 2 or cores() < 2:
         yield from map(function, items)
         return

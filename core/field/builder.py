@@ -110,7 +110,10 @@ class FieldBuilder:
         return self._itemsize * self._size
 
     def spare_memory(self) -> None:
-        """For a single pass over the field: keep it on disk from a smaller size on, if there is room."""
+        """For a single pass over the field: keep it on disk from a smaller size on, if there is room.
+
+        While it is built, the disk also holds a half-finished piece.
+        """
         with self._lock:
             if (
                 self._store is None

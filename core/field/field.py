@@ -129,7 +129,7 @@ def _basis_at(table: Floats, field: Field, piece: int, t: float, order: int) -> 
 
 
 @inlined
-def chebyshev_at(field: Field, piece: int, t: float, order: int) -> Lanes:
+def _chebyshev_at(field: Field, piece: int, t: float, order: int) -> Lanes:
     """A piece's basis, or its first or second derivative along t."""
     return _basis_at(_CHEBYSHEV, field, piece, t, order)
 
@@ -226,9 +226,9 @@ def _add_derivatives(
     at, last_dx, last_dy = _locate(field, piece, point[0], point[1]), -1, -1
     t = point[2]
     bases = (
-        chebyshev_at(field, piece, t, 0),
-        chebyshev_at(field, piece, t, 1),
-        chebyshev_at(field, piece, t, 2),
+        _chebyshev_at(field, piece, t, 0),
+        _chebyshev_at(field, piece, t, 1),
+        _chebyshev_at(field, piece, t, 2),
     )
     terms = bases[0]
     for n in range(len(orders)):
@@ -272,7 +272,7 @@ def pieces_at(field: Field, t: Floats | float) -> Integers:
 
 
 def chebyshev_values(field: Field, piece: int, t: Floats | float, order: int = 0) -> Floats:
-    """`chebyshev_at` as an array [..., term]."""
+    """`_chebyshev_at` as an array [..., term]."""
     z = (t - field.bottom - (piece + 0.5) * field.span) * field.stretch
     return np.power.outer(np.atleast_1d(z), np.arange(TERMS)) @ _CHEBYSHEV[order] * field.stretch**order
 

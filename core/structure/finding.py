@@ -159,6 +159,9 @@ def find_points(
 ) -> Points:
     """Find the points of one type or several, strongest first.
 
+    In a large image, top points and saddles are found without keeping their paths. If those are wanted too,
+    call `trace_paths` first.
+
     Parameters
     ----------
     space : ScaleSpace or 2D array

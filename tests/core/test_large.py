@@ -1,4 +1,4 @@
-"""Batches, bands and files change no result."""
+"""Forgetting paths, bands and files change no result."""
 
 import gc
 import shutil

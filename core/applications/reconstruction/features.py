@@ -89,6 +89,7 @@ class Features:
         frame = self._filters.frame
         if self.gaussian:
             self._windows = gaussian_windows(frame, self.x, self.y, self.sigma)
+            _ = self._gaussian_gram  # made once, before several threads ask for it
         else:
             self._windows = level_windows(frame, self.x, self.y, self._all_batches)
         vars(self).pop("_batches", None)

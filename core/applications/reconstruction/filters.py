@@ -1,4 +1,7 @@
-"""The filters that measured a set of points, in the cosine basis of their image."""
+"""The filters that measured a set of points, in the cosine basis of their image.
+
+Kernels take names from here, and are compiled again when it changes (scalescope.core.base.compiled).
+"""
 
 import functools
 import math

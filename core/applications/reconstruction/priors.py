@@ -1,4 +1,7 @@
-"""The priors, as the variance of each cosine (Kanters 2007, eqs. 3.3, 3.10 and 3.18)."""
+"""The priors, as the variance of each cosine (Kanters 2007, eqs. 3.3, 3.10 and 3.18).
+
+Kernels take names from here, and are compiled again when it changes (scalescope.core.base.compiled).
+"""
 
 import math
 from typing import NamedTuple

@@ -54,6 +54,17 @@ class _Direct(_System):
         return scipy.linalg.cho_solve(self._factor, values.ravel(), check_finite=False).reshape(values.shape)
 
 
+def _grouped(
+    features: Features, most: int, around: int, progress: Progress
+) -> list[tuple[Integers, Integers]]:
+    groups, done = [], 0
+    for neighbours, own in conditioned_groups(features.x, features.y, features.sigma, most, around):
+        groups.append((neighbours, own))
+        done += len(own)
+        progress(done / len(features))
+    return groups
+
+
 class _Iterative(_System):
     """Its preconditioner conditions each group of points on its neighbours only (Vecchia's approximation)."""
 
@@ -63,12 +74,13 @@ class _Iterative(_System):
         size = known.shape[1]
         most, around = min(_OWN // size, 50), min(_AROUND // size, 100)
         require_memory(4 * known.size * (most + around) * size)
-        groups = list(conditioned_groups(features.x, features.y, features.sigma, most, around))
         if features.gaussian:
             with one_blas_thread():
-                self._blocks = in_parallel(self._block, groups, progress)
+                groups = _grouped(features, most, around, part(progress, 0, 0.1))
+                self._blocks = in_parallel(self._block, groups, part(progress, 0.1, 1))
         else:  # one of these can take seconds, so it reports its own progress
-            marks = np.linspace(0, 1, len(groups) + 1)
+            groups = _grouped(features, most, around, part(progress, 0, 0.01))
+            marks = np.linspace(0.01, 1, len(groups) + 1)
             self._blocks = [
                 self._block(one, part(progress, *marks[n : n + 2])) for n, one in enumerate(groups)
             ]

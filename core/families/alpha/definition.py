@@ -10,6 +10,7 @@ from scalescope.core.data.images.spacing import SQUARE, Aspect
 from scalescope.core.field.family import Family, cosine_spectrum
 from scalescope.core.field.frame import frequencies
 
+# Kernels take it too (see scalescope.core.base.compiled), and their exponential holds no further.
 DEEPEST = 50.0  # exp(-50) is nothing, and smaller values would make slow subnormal floats
 
 

@@ -18,7 +18,7 @@ _SIDE = 192  # cells of a tile
 _SIDEWAYS = 0.6  # cells from a node to the maximum that it may claim
 _UPWARDS = 0.9  # the same in levels
 _TIE = 2e-4  # of a value: neighbours this near are equal, as along a straight ridge
-_TWO_RESPONSES = 1.7  # times both: where two responses meet, the estimate is less sure
+_TWO_RESPONSES = 1.7  # times the reach of one: where two responses meet, the estimate is less sure
 _NEAR_LIMIT = 0.5  # levels from a limit of the scales within which the estimate may be on its wrong side
 _DAMPING = 2e-3  # of the curvature: keeps the step along such a ridge finite
 

@@ -10,7 +10,7 @@ from scalescope.core.field.noise_floor import ROUNDING, NoiseFloor, floor_at
 
 GIVEN_UP, GOING, FOUND = range(3)
 # The columns of a search: where it is, where it started, its limits in t, and the responses at its peak.
-X, Y, T, START_X, START_Y, START_T, LEAST_T, GREATEST_T, PLACE, SCALE, COLUMNS = range(11)
+X, Y, T, START_X, START_Y, START_T, LEAST_T, GREATEST_T, PLACE, SCALE = range(10)
 
 CLEAR = 30  # times the noise floor: the least curvature of a peak
 _LONGEST_STEP, _FARTHEST = 0.3, 1.5

@@ -8,7 +8,7 @@ import numpy as np
 from scalescope.core.base.arrays import Floats, Integers
 from scalescope.core.base.compiled import kernel
 from scalescope.core.base.work import Progress
-from scalescope.core.data.paths import Paths, vertex_rows
+from scalescope.core.data.paths import Paths
 from scalescope.core.data.points import Column, Points
 from scalescope.core.space.scale_space import ScaleSpace
 from scalescope.core.structure.paths import follower as f
@@ -48,6 +48,15 @@ def _to_columns(
             if i:
                 strengths[path] += abs(sigma - last_sigma) * (contrast + last_contrast) / 2
             last_sigma, last_contrast, n = sigma, contrast, n + 1
+
+
+@kernel
+def _place(values: Floats, counts: Integers, starts: Integers, out: Floats) -> None:
+    """Copy runs of so many values to their starts."""
+    n = 0
+    for path in range(len(counts)):
+        for row in range(starts[path], starts[path] + counts[path]):
+            out[row], n = values[n], n + 1
 
 
 class Assembly:
@@ -98,9 +107,8 @@ class Assembly:
         starts, first = (np.cumsum(counts) - counts)[self._ranks], 0
         x, y, sigma, value, kinds = columns = [np.empty(counts.sum(), c.dtype) for c in self._vertices[0]]
         for n, some in enumerate(self._counts):
-            rows = vertex_rows(starts[first : first + len(some)], some)
             for column, values in zip(columns, self._vertices.pop(0), strict=True):
-                column[rows] = values
+                _place(values, some, starts[first : first + len(some)], column)
             first += len(some)
             progress((n + 1) / len(self._counts))
         strength = np.concatenate(self._strengths)[self._order] * self._gain

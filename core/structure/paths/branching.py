@@ -6,11 +6,14 @@ are critical at one scale, and noise alone says where on them the top point is. 
 within noise of a true crossing of branches is moved onto it.
 """
 
+import itertools
+
 import numpy as np
 import scipy
 
 from scalescope.core.base.arrays import Floats, Integers, Mask
 from scalescope.core.base.compiled import kernel
+from scalescope.core.base.work import Progress, part
 from scalescope.core.field.field import Field, derivatives, lengths_at
 from scalescope.core.structure.paths import follower as f
 from scalescope.core.structure.paths.crossings import onto_crossings
@@ -18,10 +21,10 @@ from scalescope.core.structure.paths.curve import Box
 from scalescope.core.structure.paths.screening import DROWNED, LEVEL, critical_line
 
 _SAME_POINT = 0.02  # in lengths
-_SAME_EVENT = 0.1  # the same where noise hides the place
+_SAME_CROSSING = 0.1  # the same where noise hides the place
 
 
-def top_point_rows(vertices: Floats) -> Integers:
+def _top_point_rows(vertices: Floats) -> Integers:
     events = vertices[:, f.EVENT].astype(np.int8)
     return np.flatnonzero((events == f.ANNIHILATION) | (events == f.CREATION))
 
@@ -67,7 +70,7 @@ def _near_any(field: Field, points: Floats, others: Floats) -> Mask:
     lengths = _units(field, points)[:, :1]
     nearest = scipy.spatial.KDTree(others).query(points)[1]
     gaps = np.abs(np.vstack([others, np.full(3, np.inf)])[nearest] - points)
-    return (gaps[:, :2] < _SAME_EVENT * lengths).all(axis=1) & (gaps[:, 2] < LEVEL)
+    return (gaps[:, :2] < _SAME_CROSSING * lengths).all(axis=1) & (gaps[:, 2] < LEVEL)
 
 
 def _joined(first: Integers, last: Integers) -> tuple[Integers, Integers]:
@@ -78,19 +81,22 @@ def _joined(first: Integers, last: Integers) -> tuple[Integers, Integers]:
     return first[starts], np.maximum.reduceat(last, starts)
 
 
-def _clear_critical_lines(field: Field, noise: float, box: Box, vertices: Floats, bounds: Integers) -> None:
+def _clear_critical_lines(
+    field: Field, noise: float, box: Box, vertices: Floats, bounds: Integers, progress: Progress
+) -> None:
     """Leave at most one top point on each level stretch: at the crossing where the curvature is greatest."""
-    rows = top_point_rows(vertices)
+    rows = _top_point_rows(vertices)
     paths = np.searchsorted(bounds, rows, "right")
     first, last = bounds[paths - 1], bounds[paths] - 1
     _find_lines(field, noise, vertices, rows, first, last)
     on_line = first < last
-    shared = rows[on_line][_near_any(field, vertices[rows[on_line], :3], vertices[rows[~on_line], :3])]
     first, last = _joined(first[on_line], last[on_line])
+    cleared = rows <= np.append(last, -1)[np.searchsorted(first, rows, "right") - 1]
+    shared = rows[cleared][_near_any(field, vertices[rows[cleared], :3], vertices[rows[~cleared], :3])]
     best = np.array(
         [a + vertices[a : b + 1, f.TV_NORM].argmax() for a, b in zip(first, last, strict=True)], int
     )
-    crossed = onto_crossings(field, noise, box, vertices[best, :3])[1]
+    crossed = onto_crossings(field, noise, box, vertices[best, :3], progress)[1]
     # Where two lines cross, a top point of another path may mark that event already.
     crossed[np.searchsorted(first, shared, "right") - 1] = False
     for a, b, row, found in zip(first, last + 1, best, crossed, strict=True):
@@ -112,12 +118,10 @@ def _onto_centres(field: Field, points: Floats) -> tuple[Floats, Mask]:
     Where four extrema meet, as in the middle of a checkerboard, the field is flat to sixth order. Noise
     ends the paths before they arrive, and Newton's method has nothing to go by; but symmetry remains.
     """
-    lengths = _units(field, points)[:, 0]
-    reach = lengths.max(initial=1)
-    tree = scipy.spatial.KDTree(points / (reach, reach, LEVEL))
-    pairs = tree.query_pairs(1, p=np.inf, output_type="ndarray")
-    a, b = np.concatenate([pairs, pairs[:, ::-1], np.arange(len(points)).repeat(2).reshape(-1, 2)]).T
-    near = np.hypot(*(points[a, :2] - points[b, :2]).T) <= lengths[a]
+    around = scipy.spatial.KDTree(points[:, :2]).query_ball_point(points[:, :2], _units(field, points)[:, 0])
+    a = np.repeat(np.arange(len(points)), np.fromiter(map(len, around), int))
+    b = np.fromiter(itertools.chain.from_iterable(around), int)
+    near = np.abs(points[a, 2] - points[b, 2]) < LEVEL
     a, b = a[near], b[near]
     members = np.bincount(a, minlength=len(points))[:, None]
     sums = np.column_stack([np.bincount(a, column[b], len(points)) for column in points.T])
@@ -125,13 +129,13 @@ def _onto_centres(field: Field, points: Floats) -> tuple[Floats, Mask]:
 
 
 def settle_crossings(
-    field: Field, noise: float, box: Box, vertices: Floats, counts: Integers
+    field: Field, noise: float, box: Box, vertices: Floats, counts: Integers, progress: Progress
 ) -> tuple[Floats, Integers]:
     bounds = np.append(0, np.cumsum(counts))  # each path's first row, and the end of the last
-    _clear_critical_lines(field, noise, box, vertices, bounds)
-    rows = top_point_rows(vertices)
+    _clear_critical_lines(field, noise, box, vertices, bounds, part(progress, 0, 0.5))
+    rows = _top_point_rows(vertices)
     rows = rows[vertices[rows, f.SUSPECT] > 0]
-    points, found = onto_crossings(field, noise, box, vertices[rows, :3])
+    points, found = onto_crossings(field, noise, box, vertices[rows, :3], part(progress, 0.5, 1))
     drowned = _tv_norms(field, points) < (DROWNED * noise) ** 2
     centres, grouped = _onto_centres(field, points[drowned])
     points[drowned], found[drowned] = centres, found[drowned] | grouped
@@ -144,7 +148,7 @@ def settle_crossings(
     paths = np.searchsorted(bounds, rows, "right")
     ends = np.column_stack([bounds[paths - 1], bounds[paths] - 1])
     _drop_bends(vertices, rows, ends, points, 1.5 * moves * units, keep)
-    keep[top_point_rows(vertices)] = True
+    keep[_top_point_rows(vertices)] = True
 
     vertices[rows, :3], vertices[rows, f.VALUE] = points, derivatives(field, points, [(0, 0, 0)])[0]
     vertices[rows, f.TV_NORM] = _tv_norms(field, points)

@@ -6,7 +6,7 @@ import numpy as np
 
 from scalescope.core.base.arrays import Floats, Mask
 from scalescope.core.base.compiled import helper, kernel
-from scalescope.core.base.work import chunks, in_parallel
+from scalescope.core.base.work import Progress, chunks, in_parallel
 from scalescope.core.field.field import Field, jet_at, profile_at
 from scalescope.core.structure.paths.curve import Box, Vector, cross, dot
 
@@ -108,8 +108,12 @@ def _search(field: Field, noise: float, box: Box, points: Floats, found: Mask) -
             points[n, 0], points[n, 1], points[n, 2] = place
 
 
-def onto_crossings(field: Field, noise: float, box: Box, points: Floats) -> tuple[Floats, Mask]:
+def onto_crossings(
+    field: Field, noise: float, box: Box, points: Floats, progress: Progress
+) -> tuple[Floats, Mask]:
     """Rows (x, y, t), each moved onto the crossing near it; and whether there is one."""
     moved, found = np.array(points, float, order="C"), np.empty(len(points), bool)
-    in_parallel(lambda some: _search(field, noise, box, moved[some], found[some]), chunks(len(points), 100))
+    in_parallel(
+        lambda some: _search(field, noise, box, moved[some], found[some]), chunks(len(points), 100), progress
+    )
     return moved, found

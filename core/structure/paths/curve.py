@@ -25,7 +25,7 @@ _CLEAR = 5.0  # times its change in such a step: where a quantity's sign is sure
 _WELL_FIXED, _WELL_CLEAR = 0.01, 200 * ROUNDING
 _ROUGH_STEP = 2e-5  # shorter steps are a rough jet's own rounding
 _ALIGNED = 0.9  # the least cosine between a chord and the tangent of a point on its stretch
-_ASKEW, _LEAST_ALIGNED = 8.0, 0.4  # by which a unit of slack lowers it, and how far
+_LOOSENING, _LEAST_ALIGNED = 8.0, 0.4  # by which a unit of slack lowers it, and how far
 _SAG = 0.08  # of a chord's length: how far the curve can stray from it, given the sharpest turn of a step
 
 
@@ -164,7 +164,7 @@ def on_segment(
     along = (end[0] - start[0]) / length, (end[1] - start[1]) / length, end[2] - start[2]
     offset = (point[0] - start[0]) / length, (point[1] - start[1]) / length, point[2] - start[2]
     squared, ahead = dot(along, along), dot(along, tangent)
-    least = max(_ALIGNED - _ASKEW * slack, _LEAST_ALIGNED)
+    least = max(_ALIGNED - _LOOSENING * slack, _LEAST_ALIGNED)
     if not ahead * abs(ahead) > least**2 * squared:
         return False
     share = min(max(dot(offset, along) / squared, 0.0), 1.0)

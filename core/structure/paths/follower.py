@@ -41,10 +41,8 @@ _SHARPEST = math.cos(0.45)  # of the sharpest turn that a step may take
 _ASKEW = math.cos(0.3)  # of the widest angle between a step and the tangent that it starts on
 # A predicted step is shortened by this factor if it leaves its tangent by this sine, or by so many lengths.
 _SHORTER, _FORESEEN_ANGLE, _FORESEEN_OFFSET = 0.75, 0.15, 0.035
-_COARSE, _COARSE_OFFSET = (
-    3.0,
-    0.015,
-)  # the latter from this length on, in pixels: such paths are few and large
+_COARSE = 3.0  # pixels: at greater lengths paths are few and large, and so are drawn more finely,
+_COARSE_OFFSET = 0.015  # with this offset
 _UNSOLVED = 0.02  # the slope of a path at what is no top point after all
 _RETRIED = 0.01  # the shortest step that is taken again for that reason
 ON_FACE = 1e-9  # a node this near to a face of the box is on it

@@ -85,7 +85,10 @@ def _is_repeated(field: Field, registry: Registry, event: Floats) -> bool:
 def _register_new(
     field: Field, registry: Registry, used: int, vertices: Floats, ends: Integers, origins: Floats, new: Mask
 ) -> int:
-    """Add the paths that are `new` after the `used` vertices, and count those. All without `origins` are."""
+    """Register the paths that are not known yet, and mark them in `new`. Returns the vertices now `used`.
+
+    Without `origins`, all count as new.
+    """
     for n in range(len(ends)):
         path, new[n] = vertices[ends[n - 1] if n else 0 : ends[n]], True
         if len(origins):

@@ -26,11 +26,9 @@ _LEVELS_AN_OCTAVE, _FEWEST_LEVELS = 4, 2
 _COLUMNS = 7  # of a seed: x, y, t, the tangent, and the distance from the node
 _SIDEWAYS = 0.7  # cells
 _UPWARDS = 0.7  # of the gap between levels
-_SAME_PLACE, _SAME_WAY = (
-    0.15,
-    0.9,
-)  # in lengths, and the cosine between their tangents: of two seeds that are one
-_FADED, _FADED_STEP = (0.05, 0.4), 0.04  # the part of a gradient that is left a level higher, and a step in t
+_SAME_PLACE = 0.15  # in lengths: two seeds this near are one,
+_SAME_WAY = 0.9  # if the cosine between their tangents is above this
+_FADED, _FADED_STEP = (0.005, 0.4), 0.03  # the part of a gradient left a level higher, and a step in t
 _CLEAR_RIPPLE = 20.0  # times the floor: fainter paths on a ripple drown before they leave their level
 # The lines of scratch: those that have been filtered along y, and the gradient on the level above.
 _U, _UY, _UYY, _UT, _UYT, _ABOVE_X, _ABOVE_Y = range(7)

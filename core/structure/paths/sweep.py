@@ -5,7 +5,8 @@ from contextlib import closing
 
 import numpy as np
 
-from scalescope.core.base.work import Progress, cores, streamed
+from scalescope.core.base.memory import require_memory
+from scalescope.core.base.work import Progress, cores, part, streamed
 from scalescope.core.data.paths import vertex_rows
 from scalescope.core.field.field import Field
 from scalescope.core.field.noise_floor import NoiseFloor
@@ -45,6 +46,9 @@ def sweep(
             if done % _TILES_A_RELEASE == 0:
                 release()
     vertices, counts, numbers = map(np.concatenate, zip(*doubtful, strict=True))
-    vertices, counts = settle_crossings(field, noise.rounding, box, vertices, counts)
+    doubtful.clear()
+    require_memory(vertices.nbytes)  # in a large regular pattern, these are most of the paths
+    rest = part(progress, len(tiles) / (len(tiles) + 1), 1)
+    vertices, counts = settle_crossings(field, noise.rounding, box, vertices, counts, rest)
     take(Found(vertices, np.cumsum(counts) - counts, counts, numbers))
     release()

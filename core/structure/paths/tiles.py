@@ -136,7 +136,7 @@ def trace_tile(field: Field, noise: NoiseFloor, box: Box, scans: list[Scan], til
         registry = Registry(np.tile(registry.vertices, (2, 1)), registry.heads, np.tile(registry.links, 2))
     _, paths, used = state
     traced = Traced(
-        registry.vertices[:used].copy(), ends[:paths], seeds[:paths].copy(), np.empty(paths, bool)
+        registry.vertices[:used].copy(), ends[:paths], seeds[:paths, :6].copy(), np.empty(paths, bool)
     )
     screen(field, noise.rounding, box, traced.vertices, traced.ends, traced.doubtful)
     return traced

@@ -13,7 +13,7 @@ from numpy.polynomial import polynomial
 
 from scalescope.core.base.arrays import Floats, Integers
 from scalescope.core.base.compiled import kernel
-from scalescope.core.base.lanes import aligned_zeros
+from scalescope.core.base.lanes import WIDTH, aligned_zeros
 from scalescope.core.base.notes import gathering, tell
 from scalescope.core.base.work import Progress, chunks, in_parallel, part, same_threads
 from scalescope.core.data.images.spacing import SQUARE
@@ -26,7 +26,6 @@ from scalescope.core.structure.detectors.detector import Detector
 from scalescope.core.structure.detectors.maxima import Maxima
 from scalescope.core.structure.detectors.sift.polish import (
     HIGH,
-    LANES,
     LOW,
     ORDERS,
     REACH,
@@ -92,7 +91,7 @@ def _plan(pixels: tuple[int, int], sigma: float) -> _Plan:
     taps = np.exp(-((k / widths[..., None]) ** 2) / 2) * (k <= radii[..., None])
     taps[..., 0] /= 2
     taps /= 2 * taps.sum(axis=2, keepdims=True)
-    pad = max(math.ceil((REACH * sigma * HIGH + 1) / steps.min()) + LANES + 1, len(k) + 2)
+    pad = max(math.ceil((REACH * sigma * HIGH + 1) / steps.min()) + WIDTH + 1, len(k) + 2)
     level = Level(np.empty(0), pad, steps[1], steps[0], blur, sigma)
     gains = (
         np.exp(-((blur * frequencies(n)[:cells]) ** 2) / 2) for n, cells in zip(pixels, shape, strict=True)
@@ -135,7 +134,7 @@ def _search(plan: _Plan, level: Level, band: slice, floor: float) -> Floats:
     found = found[
         : find_candidates(level.padded, level.pad, rows, plan.taps, plan.radii, mix, floor, work, found)
     ]
-    windows = aligned_zeros((2, ORDERS, (level.pad // LANES + 1) * 2 * LANES), np.float32)
+    windows = aligned_zeros((2, ORDERS, (level.pad // WIDTH + 1) * 2 * WIDTH), np.float32)
     return found[: polish(level, found, windows)].copy()
 
 

@@ -15,15 +15,14 @@ LOW, HIGH = 0.82, 2.45  # the range of the cubic for the octave from 1 to 2
 SEAM = 1.03  # both octaves report a point this near to their seam, and one copy is dropped
 _NEWTON = 0.88, 2.2  # a point that leaves this range is another octave's
 REACH = 5.0  # sigmas of a window
-LANES = WIDTH  # windows are padded to a multiple of this
 ORDERS = 7
-EDGE_RATIO = 10.0  # of the principal curvatures, beyond which a point is on an edge (Lowe 2004)
+_EDGE_RATIO = 10.0  # of the principal curvatures, beyond which a point is on an edge (Lowe 2004)
 _STEPS = 4
 _LONGEST_STEP = 0.5  # in sigmas and in log(sigma)
 _SETTLED = 0.02  # samples; the error that a step leaves is a fraction of its square
 _DEEPEST = 30.0  # the exponent of a bell beyond its window
-_COUNTING = np.arange(float(LANES))
-_FIRST_ONES = np.repeat([1.0, 0.0], LANES)  # loaded from n on, it has zeros in the last n lanes
+_COUNTING = np.arange(float(WIDTH))
+_FIRST_ONES = np.repeat([1.0, 0.0], WIDTH)  # loaded from n on, it has zeros in the last n lanes
 _SAME = 0.1  # in sigmas and in log(sigma)
 
 
@@ -44,12 +43,12 @@ def _window(at: float, width: float, gain: float, out: Floats) -> tuple[int, int
     first = math.ceil(at - REACH * width)
     length = math.floor(at + REACH * width) + 1 - first
     stride, du = out.shape[1], 1 / width
-    for i in range(0, length, LANES):
+    for i in range(0, length, WIDTH):
         u = (load(_COUNTING, 0) + (first + i - at)) * du
         bell = exp_of_minus(at_most(u * u * 0.5, _DEEPEST)) * (du / math.sqrt(2 * math.pi))
         place, this = (
             zeros_like(out) + u * gain,
-            zeros_like(out) + bell * load(_FIRST_ONES, max(i + LANES - length, 0)),
+            zeros_like(out) + bell * load(_FIRST_ONES, max(i + WIDTH - length, 0)),
         )
         lower = this
         for n in range(ORDERS):  # the recurrence of the Hermite polynomials
@@ -60,7 +59,7 @@ def _window(at: float, width: float, gain: float, out: Floats) -> tuple[int, int
 
 @inlined
 def _filter_down(values: Floats, start: int, rows: int, offset: float, filters: Floats) -> tuple[Lanes, ...]:
-    """Each of the filters summed down LANES columns, from the flat index `start`."""
+    """Each of the filters summed down WIDTH columns, from the flat index `start`."""
     s0 = s1 = s2 = s3 = s4 = s5 = s6 = zeros_like(values)
     for j in range(rows):
         v = load_as_stored(values, start + j * values.shape[1]) - offset
@@ -88,7 +87,7 @@ def _jet(level: Level, x: float, y: float, sigma: float, work: Floats) -> Jet:
     top, rows = _window(row, rest / level.step_y, sigma / rest, work[1])
     centre = level.padded[int(row + 0.5), int(column + 0.5)]  # a cut-off filter would leak some
     f = fx = fy = xx = xy = yy = xt = yt = tt = zeros_like(work)
-    for i in range(0, columns, LANES):
+    for i in range(0, columns, WIDTH):
         d = _filter_down(level.padded, top * level.padded.shape[1] + left + i, rows, centre, work[1])
         f, xy = f + _laplacian(d, across, i, 0, 0), xy + _laplacian(d, across, i, 1, 1)
         fx, fy = fx + _laplacian(d, across, i, 1, 0), fy + _laplacian(d, across, i, 0, 1)
@@ -139,7 +138,7 @@ def _settle(level: Level, point: Floats, work: Floats) -> float:
         point[0], point[1] = x + share * dx * sigma, y + share * dy * sigma
         point[2] = sigma * math.exp(share * dt)
         if length**2 * sigma < _SETTLED:
-            return value if edge < (EDGE_RATIO + 1) ** 2 / EDGE_RATIO else 0.0
+            return value if edge < (_EDGE_RATIO + 1) ** 2 / _EDGE_RATIO else 0.0
     return 0.0
 
 

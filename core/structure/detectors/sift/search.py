@@ -17,7 +17,7 @@ from scalescope.core.base.lanes import (
 
 BLOCK = 4 * WIDTH  # cells that are filtered together; rows of scratch are padded to a multiple of it
 _FROM, _TO = -0.88, 0.75  # nearer the ends of the cubic, the next octave knows better
-_LONGEST = 20.0  # trace^2 / det of the curvature, beyond which a candidate is plainly an edge
+_MOST_ELONGATED = 20.0  # trace^2 / det of the curvature, beyond which a candidate is plainly an edge
 
 
 @inlined
@@ -86,7 +86,7 @@ def _keep_peaks(above: Floats, here: Floats, below: Floats, count: int, floor: f
             peaks &= ~((nw * sign > 0.0) | (ne * sign > 0.0) | (sw * sign > 0.0) | (se * sign > 0.0))
             xx, xy, yy = left + right, (nw + se - ne - sw) * 0.25, up + down
             det, x, y = xx * yy - xy * xy, (right - left) * 0.5, (down - up) * 0.5
-            peaks &= (xx + yy) * (xx + yy) < det * _LONGEST
+            peaks &= (xx + yy) * (xx + yy) < det * _MOST_ELONGATED
             dx, dy = (xy * y - yy * x) / det, (xy * x - xx * y) / det
             peaks &= (1 << min(count - i, WIDTH)) - 1
             while peaks:
