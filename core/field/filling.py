@@ -16,7 +16,7 @@ from scalescope.core.field.store import Store
 
 # Smaller grids are transformed in double precision and rounded once, so even their rounding follows flips.
 _MOST_EXACT_CELLS = 1 << 18
-_CHUNK = 1 << 18  # values a task
+_CHUNK = 1 << 19  # values a task
 _NARROWEST = 16  # columns of a band
 _MOST_AT_ONCE = 1 << 23  # frequencies of whole levels in the making
 _BYTES_A_LEVEL = 40  # a frequency, while a family makes a whole level
