@@ -36,7 +36,8 @@ def photograph(side: int, name: str = "camera") -> Floats:
     if side == 512:
         return PHOTOGRAPHS[name]()
     shear = transform.AffineTransform(rotation=0.1, scale=1.01)
-    return transform.warp(PHOTOGRAPHS[name](), shear, output_shape=(side, side), order=3, mode="wrap")
+    warped = transform.warp(PHOTOGRAPHS[name](), shear, output_shape=(side, side), order=3, mode="wrap")
+    return np.round(255 * warped) / 255  # as in a file; the spline's faint ripples would need a precise field
 
 
 def classic(image: Floats, alpha: float = 1) -> Job:

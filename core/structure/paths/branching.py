@@ -136,7 +136,9 @@ def settle_crossings(
     rows = _top_point_rows(vertices)
     rows = rows[vertices[rows, f.SUSPECT] > 0]
     points, found = onto_crossings(field, noise, box, vertices[rows, :3], part(progress, 0.5, 1))
-    drowned = _tv_norms(field, points) < (DROWNED * noise) ** 2
+    norms = vertices[rows, f.TV_NORM]
+    norms[found] = _tv_norms(field, points[found])
+    drowned = norms < (DROWNED * noise) ** 2
     centres, grouped = _onto_centres(field, points[drowned])
     points[drowned], found[drowned] = centres, found[drowned] | grouped
     rows, points = rows[found], points[found]

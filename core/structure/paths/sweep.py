@@ -6,7 +6,7 @@ from contextlib import closing
 import numpy as np
 
 from scalescope.core.base.memory import require_memory
-from scalescope.core.base.work import Progress, cores, part, streamed
+from scalescope.core.base.work import Progress, cores, streamed
 from scalescope.core.data.paths import vertex_rows
 from scalescope.core.field.field import Field
 from scalescope.core.field.noise_floor import NoiseFloor
@@ -48,7 +48,11 @@ def sweep(
     vertices, counts, numbers = map(np.concatenate, zip(*doubtful, strict=True))
     doubtful.clear()
     require_memory(vertices.nbytes)  # in a large regular pattern, these are most of the paths
-    rest = part(progress, len(tiles) / (len(tiles) + 1), 1)
-    vertices, counts = settle_crossings(field, noise.rounding, box, vertices, counts, rest)
+
+    def settling(fraction: float) -> None:
+        release()  # these paths lie all over the field
+        progress((len(tiles) + fraction) / (len(tiles) + 1))
+
+    vertices, counts = settle_crossings(field, noise.rounding, box, vertices, counts, settling)
     take(Found(vertices, np.cumsum(counts) - counts, counts, numbers))
     release()
