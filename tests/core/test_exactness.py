@@ -27,7 +27,8 @@ def test_reference_cases(shared, name, type, alpha):
         rows = list(csv.DictReader(file))
     truth = Truth(*(np.array([row[c] for row in rows], str if c == "kind" else float) for c in Truth._fields))
     space = ScaleSpace(np.load(cases / f"{name}.npy"), alpha=alpha, sigma_max=16)
-    assert_exact(find_points(space, type), truth)
+    assert_exact(found := find_points(space, type), truth)
+    assert len(found) == len(truth.x)
 
 
 @pytest.mark.parametrize("type", ["top-point", "scale-space-saddle"])

@@ -13,13 +13,15 @@ import scipy
 
 from scalescope.core.base.arrays import Floats, Integers, Mask
 from scalescope.core.base.compiled import kernel
-from scalescope.core.base.work import Progress, part
+from scalescope.core.base.work import Progress, chunks, part
 from scalescope.core.field.field import Field, derivatives, lengths_at
 from scalescope.core.structure.paths import follower as f
 from scalescope.core.structure.paths.crossings import onto_crossings
 from scalescope.core.structure.paths.curve import Box
 from scalescope.core.structure.paths.screening import DROWNED, LEVEL, critical_line
 
+_AT_ONCE = 100  # points between reports of progress, at which a field on disk gives its pages back
+_FLAT_TOP = 0.5  # in lengths: a level stretch this short, which crosses nothing, is an ordinary top
 _SAME_POINT = 0.02  # in lengths
 _SAME_CROSSING = 0.1  # the same where noise hides the place
 
@@ -35,9 +37,14 @@ def _units(field: Field, points: Floats) -> Floats:
     return np.column_stack([lengths, lengths, np.ones_like(lengths)])
 
 
-def _tv_norms(field: Field, points: Floats) -> Floats:
-    xx, xy, yy = derivatives(field, points, [(2, 0, 0), (1, 1, 0), (0, 2, 0)])
-    return np.exp(4 * points[:, 2]) * (xx**2 + yy**2 + 2 * xy**2)
+def _measure(field: Field, points: Floats, progress: Progress) -> Floats:
+    """Rows of the value and the TV norm."""
+    parts = [np.empty((4, 0))]
+    for some in chunks(len(points), _AT_ONCE):
+        parts.append(derivatives(field, points[some], [(0, 0, 0), (2, 0, 0), (1, 1, 0), (0, 2, 0)]))
+        progress(some.stop / len(points))
+    value, xx, xy, yy = np.hstack(parts)
+    return np.array([value, np.exp(4 * points[:, 2]) * (xx**2 + yy**2 + 2 * xy**2)])
 
 
 @kernel
@@ -97,9 +104,13 @@ def _clear_critical_lines(
         [a + vertices[a : b + 1, f.TV_NORM].argmax() for a, b in zip(first, last, strict=True)], int
     )
     crossed = onto_crossings(field, noise, box, vertices[best, :3], progress)[1]
+    extents = (
+        np.hypot(*(vertices[last, :2] - vertices[first, :2]).T) / _units(field, vertices[best, :3])[:, 0]
+    )
+    lines = crossed | (extents > _FLAT_TOP)
     # Where two lines cross, a top point of another path may mark that event already.
     crossed[np.searchsorted(first, shared, "right") - 1] = False
-    for a, b, row, found in zip(first, last + 1, best, crossed, strict=True):
+    for a, b, row, found in zip(first[lines], last[lines] + 1, best[lines], crossed[lines], strict=True):
         stretch = vertices[a:b]
         events = stretch[:, f.EVENT]
         net = np.count_nonzero(events == f.ANNIHILATION) - np.count_nonzero(events == f.CREATION)
@@ -135,9 +146,9 @@ def settle_crossings(
     _clear_critical_lines(field, noise, box, vertices, bounds, part(progress, 0, 0.5))
     rows = _top_point_rows(vertices)
     rows = rows[vertices[rows, f.SUSPECT] > 0]
-    points, found = onto_crossings(field, noise, box, vertices[rows, :3], part(progress, 0.5, 1))
+    points, found = onto_crossings(field, noise, box, vertices[rows, :3], part(progress, 0.5, 0.9))
     norms = vertices[rows, f.TV_NORM]
-    norms[found] = _tv_norms(field, points[found])
+    norms[found] = _measure(field, points[found], part(progress, 0.9, 0.95))[1]
     drowned = norms < (DROWNED * noise) ** 2
     centres, grouped = _onto_centres(field, points[drowned])
     points[drowned], found[drowned] = centres, found[drowned] | grouped
@@ -152,8 +163,8 @@ def settle_crossings(
     _drop_bends(vertices, rows, ends, points, 1.5 * moves * units, keep)
     keep[_top_point_rows(vertices)] = True
 
-    vertices[rows, :3], vertices[rows, f.VALUE] = points, derivatives(field, points, [(0, 0, 0)])[0]
-    vertices[rows, f.TV_NORM] = _tv_norms(field, points)
+    vertices[rows, :3] = points
+    vertices[rows, f.VALUE], vertices[rows, f.TV_NORM] = _measure(field, points, part(progress, 0.95, 1))
     # Where more than three branches meet, several top points come to one place. They are one event.
     rank = np.argsort(vertices[rows, f.EVENT], kind="stable")  # an annihilation before a creation
     pairs = scipy.spatial.KDTree(points[rank]).query_pairs(
