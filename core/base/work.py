@@ -101,5 +101,23 @@ def in_parallel(function: Callable[[T], R], items: Sequence[T], progress: Progre
     return results
 
 
+@contextmanager
+def meanwhile(function: Callable[[T], object], items: Sequence[T]) -> Iterator[None]:
+    """Call it for each item on the pool, while this thread does the block. It ends when both are done."""
+    if cores() < 2:
+        for item in items:
+            function(item)
+        yield
+        return
+    with same_threads() as pool:
+        futures = [pool.submit(function, item) for item in items]
+        try:
+            yield
+            for future in futures:
+                future.result()
+        finally:
+            wait([future for future in futures if not future.cancel()])
+
+
 def chunks(length: int, size: int) -> list[slice]:
     return [slice(start, min(start + size, length)) for start in range(0, length, size)]

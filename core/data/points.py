@@ -196,4 +196,5 @@ def joined(sets: Sequence[Points]) -> Points:
     }
     fields = {name: np.concatenate([getattr(points, name) for points in sets]) for name in FIELDS}
     columns = {name: _joined_column(name, sets) for name in names}
-    return strongest_first(Points(**fields, columns=columns, parameters=parameters))
+    points = Points(**fields, columns=columns, parameters=parameters)
+    return points if (points.strength[:-1] >= points.strength[1:]).all() else strongest_first(points)

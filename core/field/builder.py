@@ -1,4 +1,4 @@
-"""Build a `Field` from a family's levels, one piece at a time."""
+"""Build a `Field` from a family's levels, in the pieces that are asked for."""
 
 import math
 import threading
@@ -8,11 +8,11 @@ import scipy
 
 from scalescope.core.base.arrays import Floats
 from scalescope.core.base.memory import require_memory
-from scalescope.core.base.work import Progress, part, same_threads, silent
+from scalescope.core.base.work import Progress, chunks, cores, meanwhile, part, same_threads, silent
 from scalescope.core.field import store
 from scalescope.core.field.family import Family
 from scalescope.core.field.field import OCTAVE, OVERLAP, PAD, PROFILE_STEP, TAPS, TERMS, Field, pieces_at
-from scalescope.core.field.filling import NODES, fill, working_bytes
+from scalescope.core.field.filling import NODES, Pass, passes_to_fill, run_together, working_bytes
 from scalescope.core.field.frame import Frame
 from scalescope.core.field.precision import PHOTOGRAPH, Precision
 
@@ -22,6 +22,7 @@ _FINEST = 1 / 3  # pixels; the image holds nothing that a finer grid would show
 _CHEAP = 1.5  # pixels; the spacing from which a grid's cost no longer counts
 _FEWEST_CELLS = 8
 _FOUND_A_CELL = 24  # bytes, for what a search of the field finds
+_TOUCHED = 1 << 21  # values a task
 _MOST_PROFILES = 64
 _PROFILES: dict[object, Floats] = {}
 
@@ -141,29 +142,54 @@ class FieldBuilder:
             first, last = pieces_at(field, np.array([math.log(low) - reach, math.log(high) + reach]))
             cells = field.grids[:, 1] * field.grids[:, 2]
             missing = [n for n in range(last, first - 1, -1) if n not in self._filled]
-            work = np.cumsum([0, *cells[missing]])
-            later = _FOUND_A_CELL * work[-1] if found is None else found * cells[first : last + 1].sum()
+            work = cells[missing].sum()
+            later = _FOUND_A_CELL * work if found is None else found * cells[first : last + 1].sum()
             later /= self.precision.pieces  # more cells hold no more structure
             if not missing:
                 require_memory(later)
                 return field
             finest, shape = field.grids[missing[-1], 1:], self._frame.shape
-            meanwhile = working_bytes(
+            working = working_bytes(
                 self._family, (finest[0], finest[1]), shape, self._itemsize, self.on_disk
             )
-            require_memory((0 if self.on_disk else self._itemsize * TERMS * work[-1]) + max(meanwhile, later))
-            self._family.prepare(part(progress, 0, 0.1))
+            require_memory((0 if self.on_disk else self._itemsize * TERMS * work) + max(working, later))
             if self._store is None:
                 self._store = store.Store((self._size,), self.precision.real, self.on_disk)
-                field = self._field = field._replace(coefficients=self._store.values)
-            for n in missing:
-                self._store.reserve(int(field.grids[n, 0]), padded_grid(field, n).size)
-            for n, start, end in zip(missing, work, work[1:], strict=False):
-                step = part(part(progress, 0.1, 1), start / work[-1], end / work[-1])
-                sigmas, grid = node_sigmas(field, n), padded_grid(field, n)
-                fill(self._family, sigmas, shape, self.precision.unit, grid, self._store, step)
-                self._filled.add(n)
-            return field
+                self._field = field._replace(coefficients=self._store.values)
+            if self._family.signature and not self._family.oblique and not self.on_disk:
+                self._fill_together(missing, progress)
+            else:
+                self._fill_in_turn(missing, progress)
+            return self._field
+
+    def _passes(self, piece: int, progress: Progress) -> list[Pass]:
+        assert self._store
+        sigmas, grid = node_sigmas(self._field, piece), padded_grid(self._field, piece)
+        return passes_to_fill(
+            self._family, sigmas, self._frame.shape, self.precision.unit, grid, self._store, progress
+        )
+
+    def _fill_together(self, pieces: list[int], progress: Progress) -> None:
+        """For pieces that take little memory besides their own. The threads then seldom wait."""
+        grids = [padded_grid(self._field, n).reshape(-1) for n in pieces] if cores() > 1 else []
+        with meanwhile(store.touch, [grid[some] for grid in grids for some in chunks(len(grid), _TOUCHED)]):
+            self._family.prepare(part(progress, 0, 0.1))
+            passes = [self._passes(n, silent) for n in sorted(pieces)]
+        run_together(passes, part(progress, 0.1, 1))
+        self._filled.update(pieces)
+
+    def _fill_in_turn(self, pieces: list[int], progress: Progress) -> None:
+        assert self._store
+        self._family.prepare(part(progress, 0, 0.1))
+        sizes = [padded_grid(self._field, n).size for n in pieces]
+        for n, size in zip(pieces, sizes, strict=True):
+            self._store.reserve(int(self._field.grids[n, 0]), size)
+        ends = 0.1 + 0.9 * np.cumsum([0, *sizes]) / sum(sizes)
+        for n, start, end in zip(pieces, ends, ends[1:], strict=False):
+            step = part(progress, start, end)
+            run_together([self._passes(n, part(step, 0, 0.2))], part(step, 0.2, 1))
+            self.release()
+            self._filled.add(n)
 
     def release(self) -> None:
         """Give back the memory that reading a field on disk has taken."""

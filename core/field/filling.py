@@ -1,6 +1,8 @@
 """From a family's levels to the spline coefficients of one piece, in bands that fit the cache."""
 
-from functools import lru_cache
+from collections.abc import Callable
+from functools import lru_cache, partial
+from operator import call
 
 import numpy as np
 import scipy
@@ -21,6 +23,8 @@ _NARROWEST = 16  # columns of a band
 _MOST_AT_ONCE = 1 << 23  # frequencies of whole levels in the making
 _BYTES_A_LEVEL = 40  # a frequency, while a family makes a whole level
 
+Pass = list[Callable[[], None]]  # tasks that may run in any order
+
 NODES = np.cos(np.pi * (np.arange(TERMS) + 0.5) / TERMS)
 TO_TERMS = np.linalg.inv(np.polynomial.chebyshev.chebvander(NODES, TERMS - 1))
 
@@ -36,7 +40,7 @@ def spline_gain(cells: int, count: int) -> Floats:
 def working_bytes(
     family: Family, grid: tuple[int, int], shape: tuple[int, int], itemsize: int, on_disk: bool
 ) -> int:
-    """The memory that `fill` takes for a while."""
+    """The memory that filling a piece takes for a while."""
     rows, columns = min(grid[0], shape[0]), min(grid[1], shape[1])
     whole = 0 if family.signature else rows * columns
     stored = 0 if on_disk else itemsize * TERMS * (family.oblique * grid[0] * columns + whole)
@@ -132,7 +136,7 @@ def _stored_bands(
     return read
 
 
-def fill(
+def passes_to_fill(
     family: Family,
     sigmas: Floats,
     shape: tuple[int, int],
@@ -140,8 +144,8 @@ def fill(
     padded: Floats,
     home: Store,
     progress: Progress,
-) -> None:
-    """Write the piece through the levels at `sigmas`, of an image of `shape`, to a grid in `home`."""
+) -> list[Pass]:
+    """They write the piece through the levels at `sigmas`, of an image of `shape`, to a grid in `home`."""
     rows, columns = len(padded) - 2 * PAD, padded.shape[1] - 2 * PAD
     kept_rows, kept_columns = min(rows, shape[0]), min(columns, shape[1])
     small = rows * columns <= _MOST_EXACT_CELLS
@@ -150,7 +154,7 @@ def fill(
     chunk, on_disk = _CHUNK // 2 if exact else _CHUNK, home.on_disk and not small
     bands = chunks(kept_columns, max(_NARROWEST, 2 * (chunk // (2 * rows * TERMS))))
     levels = family.bands(sigmas, kept_rows, kept_columns, real) or _stored_bands(
-        family, sigmas, kept_rows, bands, real, on_disk, part(progress, 0, 0.2)
+        family, sigmas, kept_rows, bands, real, on_disk, progress
     )
     grid = padded[PAD:-PAD, PAD:-PAD]
 
@@ -181,6 +185,10 @@ def fill(
         lines = padded[PAD:-PAD][band]
         sum_cosines(cosines.read(band).swapaxes(0, 1), grid[band].swapaxes(0, 1))
         _mirror(lines.swapaxes(0, 1))
+        for row in range(band.start, min(band.stop, PAD)):
+            padded[PAD - 1 - row] = padded[PAD + row]
+        for row in range(max(band.start, rows - PAD), band.stop):
+            padded[PAD + 2 * rows - 1 - row] = padded[PAD + row]
         home.used(lines.nbytes)
 
     def add_sines(band: slice) -> None:
@@ -189,10 +197,17 @@ def fill(
         padded[band] += _padded_sines(terms.swapaxes(0, 1), columns).swapaxes(0, 1)
         home.used(padded[band].nbytes)
 
-    lines, summed = 2 * (1 + chunk // (2 * columns * TERMS)), 0.75 if sines else 1
-    in_parallel(down, bands, part(progress, 0.2, 0.5))
-    in_parallel(across, chunks(rows, lines), part(progress, 0.5, summed))
-    _mirror(padded)
-    if sines:
-        in_parallel(add_sines, chunks(len(padded), lines), part(progress, summed, 1))
-    home.release()
+    lines = 2 * (1 + chunk // (2 * columns * TERMS))
+    return [
+        [partial(down, band) for band in bands],
+        [partial(across, band) for band in chunks(rows, lines)],
+        [partial(add_sines, band) for band in chunks(len(padded), lines) if sines],
+    ]
+
+
+def run_together(pieces: list[list[Pass]], progress: Progress) -> None:
+    """The first pass of each piece, then the second, and so on. Threads wait for each other after each."""
+    passes = [[task for one in same for task in one] for same in zip(*pieces, strict=True)]
+    ends = np.cumsum([0, *map(len, passes)]) / sum(map(len, passes))
+    for tasks, start, end in zip(passes, ends, ends[1:], strict=False):
+        in_parallel(call, tasks, part(progress, start, end))

@@ -43,6 +43,14 @@ def has_room(size: float) -> bool:
         return False
 
 
+def touch(values: Floats) -> None:
+    """Have the system clear the pages of a flat array that is about to be overwritten.
+
+    Threads that fill it by columns would all wait for the same pages.
+    """
+    values[:: mmap.PAGESIZE // values.itemsize] = 0
+
+
 class Store:
     """An array of zeros, in memory or mapped from a temporary file. Untouched parts take up neither."""
 

@@ -119,6 +119,8 @@ def settled(space: ScaleSpace, type: str, found: Points, choice: PointChoice) ->
 def _chosen(space: ScaleSpace, found: Points, choice: PointChoice, wanted: Mask | None) -> Points:
     """Columns that take time are added only to the points that are left."""
     rows = np.flatnonzero(passing(found, choice) & (True if wanted is None else within(found, wanted)))
+    if choice.significance is None and not choice.noise:
+        return found[rows[: choice.count]]
     kept = found[rows[: choice.count] if choice.max_spread is None and choice.significance is None else rows]
     if choice.significance is not None:
         kept = with_significance(space, kept)

@@ -7,7 +7,7 @@ import numpy as np
 
 from scalescope.core.base.arrays import Floats, Integers
 from scalescope.core.base.compiled import kernel
-from scalescope.core.base.work import Progress
+from scalescope.core.base.work import Progress, chunks, in_parallel
 from scalescope.core.data.paths import Paths
 from scalescope.core.data.points import Column, Points
 from scalescope.core.space.scale_space import ScaleSpace
@@ -15,6 +15,7 @@ from scalescope.core.structure.paths import follower as f
 from scalescope.core.structure.paths.merging import Found
 
 _EVENT_KINDS = np.array(["", "annihilation", "creation", ""])
+_BATCHES_A_TASK = 6
 
 
 def _descending(values: Floats, ties: Integers) -> Integers:
@@ -104,13 +105,16 @@ class Assembly:
     def paths(self, progress: Progress) -> Paths:
         """It can be asked for once, since each batch is let go when it has been copied."""
         counts = np.concatenate(self._counts)[self._order]
-        starts, first = (np.cumsum(counts) - counts)[self._ranks], 0
+        starts, firsts = (np.cumsum(counts) - counts)[self._ranks], np.cumsum([0, *map(len, self._counts)])
         x, y, sigma, value, kinds = columns = [np.empty(counts.sum(), c.dtype) for c in self._vertices[0]]
-        for n, some in enumerate(self._counts):
-            for column, values in zip(columns, self._vertices.pop(0), strict=True):
-                _place(values, some, starts[first : first + len(some)], column)
-            first += len(some)
-            progress((n + 1) / len(self._counts))
+
+        def copy(batches: slice) -> None:
+            for n in range(batches.start, batches.stop):
+                for column, values in zip(columns, self._vertices[n], strict=True):
+                    _place(values, self._counts[n], starts[firsts[n] : firsts[n + 1]], column)
+                self._vertices[n] = []
+
+        in_parallel(copy, chunks(len(self._counts), _BATCHES_A_TASK), progress)
         strength = np.concatenate(self._strengths)[self._order] * self._gain
         return Paths(
             x=x, y=y, sigma=sigma, value=value, strength=strength, kind_codes=kinds,

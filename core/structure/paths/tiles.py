@@ -27,6 +27,8 @@ from scalescope.core.structure.paths.screening import screen
 from scalescope.core.structure.paths.seeds import Scan, plan_scans, seeds_in
 
 _TILE_CELLS = 256  # of the finest grid. Tiles do not depend on the cores, so neither do the results.
+# From so many tiles on, the last two are cut into so many strips, so that the threads end together.
+_MANY_TILES, _LAST_STRIPS = 8, (2, 4)
 _SEED_FIRMNESS = 0.4  # of the least that a path needs: a node lies beside the path, where it may be less
 _SEED_ERROR = 0.5  # of the step that led to it
 ON_CURVE = 2e-3
@@ -51,7 +53,15 @@ def split_into_tiles(field: Field, finest: Scan) -> list[Tile]:
         list(itertools.pairwise(np.linspace(0, 1, 1 + math.ceil(cells / _TILE_CELLS)).tolist()))
         for cells in field.grids[finest.piece, 1:]
     )
-    return [(*row, *column) for row in rows for column in columns]
+    tiles = [(*row, *column) for row in rows for column in columns]
+    if len(tiles) < _MANY_TILES:
+        return tiles
+    last = [
+        (top, bottom, *strip)
+        for (top, bottom, left, right), count in zip(tiles[-2:], _LAST_STRIPS, strict=True)
+        for strip in itertools.pairwise(np.linspace(left, right, 1 + count).tolist())
+    ]
+    return tiles[:-2] + last
 
 
 def _cells(field: Field, piece: int, tile: Tile) -> Cells:

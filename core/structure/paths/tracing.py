@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 
-from scalescope.core.base.work import Progress, part, same_threads, silent
+from scalescope.core.base.work import Progress, meanwhile, part, same_threads, silent
 from scalescope.core.data.paths import Paths
 from scalescope.core.data.points import Points
 from scalescope.core.space.laplacian import normalised_laplacian
@@ -57,6 +57,7 @@ def top_points_alone(space: ScaleSpace, progress: Progress) -> Points:
     return _traced(space, space.sigma_min, progress, "u", with_paths=False).points(saddles=False)
 
 
+@same_threads()
 def trace_above(space: ScaleSpace, sigma: float, progress: Progress = silent, of: str = "u") -> Structure:
     """The structure from about `sigma` upwards. Coarse scales cost little, so this is a quick preview."""
     assembly = _traced(space, sigma, part(progress, 0, 0.97), of, with_paths=True)
@@ -73,7 +74,8 @@ def _traced(space: ScaleSpace, sigma: float, progress: Progress, of: str, with_p
     builder, needed = space.builder, (_PATHS_A_CELL if with_paths else _POINTS_A_CELL)[of]
     if (cheaper := builder.past_seam(sigma)) < space.sigma_max:
         sigma = cheaper
-    field = builder.field(sigma, space.sigma_max, part(progress, 0, 0.2), needed)
+    with meanwhile(space.noise_floor_above, [sigma]):  # which the space remembers
+        field = builder.field(sigma, space.sigma_max, part(progress, 0, 0.2), needed)
     (left, upper), (right, lower) = space.frame.corners.tolist()
     box = Box(left, upper, right, lower, math.log(sigma), math.log(space.sigma_max))
     assembly = Assembly(space, sigma, of == "laplacian", with_paths)
