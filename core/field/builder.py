@@ -149,9 +149,7 @@ class FieldBuilder:
                 require_memory(later)
                 return field
             finest, shape = field.grids[missing[-1], 1:], self._frame.shape
-            working = working_bytes(
-                self._family, (finest[0], finest[1]), shape, self._itemsize, self.on_disk
-            )
+            working = working_bytes(self._family, (finest[0], finest[1]), shape, self._itemsize, self.on_disk)
             require_memory((0 if self.on_disk else self._itemsize * TERMS * work) + max(working, later))
             if self._store is None:
                 self._store = store.Store((self._size,), self.precision.real, self.on_disk)

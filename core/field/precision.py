@@ -97,7 +97,7 @@ def _faintest_block(pixels: Floats, span: float, side: int, below: float) -> flo
     tops, lefts = _starts(pixels.shape[0], rows), _starts(pixels.shape[1], columns)
     # One row shows of most blocks that they are not faint, which spares a photograph the rest.
     bent = np.abs(np.diff(pixels[tops + rows // 2], 2)) >= 2 * below * span
-    down, across = np.nonzero(~np.logical_or.reduce([bent[:, lefts + i] for i in range(columns - 2)]))
+    down, across = np.nonzero(~bent[:, np.add.outer(np.arange(columns - 2), lefts)].any(axis=1))
     tops, lefts = tops[down], lefts[across]
     faintest, step = math.inf, None
     for some in chunks(len(tops), _AT_ONCE):

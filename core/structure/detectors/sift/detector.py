@@ -2,6 +2,7 @@
 
 import functools
 import math
+import threading
 from collections.abc import Callable
 from dataclasses import replace
 from operator import call
@@ -15,7 +16,7 @@ from scalescope.core.base.arrays import Floats, Integers
 from scalescope.core.base.compiled import kernel
 from scalescope.core.base.lanes import WIDTH, aligned_zeros
 from scalescope.core.base.notes import gathering, tell
-from scalescope.core.base.work import Progress, chunks, in_parallel, part, same_threads
+from scalescope.core.base.work import Progress, chunks, in_parallel
 from scalescope.core.data.images.spacing import SQUARE
 from scalescope.core.data.points import Points, strongest_first, unnamed_points
 from scalescope.core.families.polynomial.basis import polynomial_basis
@@ -138,7 +139,6 @@ def _search(plan: _Plan, level: Level, band: slice, floor: float) -> Floats:
     return found[: polish(level, found, windows)].copy()
 
 
-@same_threads()
 def _extrema(space: ScaleSpace, low: float, high: float, progress: Progress) -> Floats:
     """Octaves start at powers of two whatever the range, so a narrower range gives the same points."""
     shape, floor = (space.shape[0], space.shape[1]), _FLOOR + space.pixel_rounding
@@ -146,18 +146,23 @@ def _extrema(space: ScaleSpace, low: float, high: float, progress: Progress) -> 
     last = max(0, math.floor(math.log2(min(high * SEAM, min(shape)))))
     finest, coarse = _plan(shape, 1.0), [_plan(shape, 2.0**n) for n in range(max(first, 1), last + 1)]
     image = _level(finest, space.pixels, space.mean, 1 / space.value_range)
+    lock, made = threading.Lock(), functools.cache(lambda: _coarse_levels(image, coarse))
 
-    def searches(plan: _Plan, level: Level) -> list[Callable[[], Floats]]:
-        bands = chunks(plan.shape[0], 16 + _BAND // plan.shape[1])
-        return [functools.partial(_search, plan, level, band, floor) for band in bands]
+    def coarse_levels() -> list[Level]:
+        with lock:
+            return made()
 
+    def search(plan: _Plan, octave: int, band: slice) -> Floats:
+        return _search(plan, image if plan is finest else coarse_levels()[octave], band, floor)
+
+    searches = [
+        functools.partial(search, plan, octave, band)
+        for octave, plan in [*([(0, finest)] if first == 0 else []), *enumerate(coarse)]
+        for band in chunks(plan.shape[0], 16 + _BAND // plan.shape[1])
+    ]
     # The coarse octaves are made while the finest is searched.
-    tasks: list[Callable[[], Any]] = [functools.partial(_coarse_levels, image, coarse)]
-    levels, *parts = in_parallel(
-        call, tasks + (searches(finest, image) if first == 0 else []), part(progress, 0, 0.6)
-    )
-    tasks = [task for plan, level in zip(coarse, levels, strict=True) for task in searches(plan, level)]
-    found = np.concatenate([np.zeros((0, 4)), *parts, *in_parallel(call, tasks, part(progress, 0.6, 1))])
+    tasks: list[Callable[[], Any]] = [coarse_levels, *searches]
+    found = np.concatenate([np.zeros((0, 4)), *in_parallel(call, tasks, progress)[1:]])
     order = np.argsort(found[:, 1])
     found = found.take(order[np.abs(found[order, 3]) > floor], axis=0)
     repeated = np.zeros(len(found), bool)
