@@ -140,7 +140,7 @@ def test_flat_pixels_do_not_depend_on_the_bands(monkeypatch):
 
 
 def test_a_coarse_preview_needs_no_finer_octave_and_no_search_for_flat_pixels(monkeypatch):
-    monkeypatch.setattr(builder, "fill", filled := Mock(wraps=builder.fill))
+    monkeypatch.setattr(builder, "passes_to_fill", filled := Mock(wraps=builder.passes_to_fill))
     monkeypatch.setattr(scale_space, "with_flatness", searched := Mock(wraps=scale_space.with_flatness))
 
     def finest_level():
