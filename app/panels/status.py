@@ -58,7 +58,9 @@ class Status(QStatusBar):
             self._show_work()
 
     def _active(self) -> list[Job]:
-        return [job for job in self._jobs.running if job.label and not job.cancelled]
+        """Compiling cannot be cancelled, so a cancelled job counts while other work waits for it."""
+        awaited = self._scheduler.awaited
+        return [job for job in self._jobs.running if job.label and (not job.cancelled or job is awaited)]
 
     def cancel_or_resume(self) -> None:
         if active := self._active():

@@ -8,6 +8,7 @@ from typing import Any
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
+from scalescope.app.state.compiling import compiling
 from scalescope.app.state.jobs import Job, Jobs
 from scalescope.viz.content.needs import Need, Results, with_inputs
 from scalescope.viz.content.spaces import Build
@@ -16,10 +17,7 @@ from scalescope.viz.scene.plan import Contents, Plan
 # Quick results come in bursts, and a frame for each would hold up the next.
 _GATHER = 60  # milliseconds
 _MOST_GATHERED = 3  # times as long, for the last parts of a picture that is no longer being changed
-
-
-def _lane(need: Need[Any]) -> str:
-    return "slow" if need.slow else "quick"
+_HELD_UP = 250  # milliseconds after which a quick need is taken to wait for the compiler, if that is at work
 
 
 def _rank(need: Need[Any], options: tuple[Need[Any], ...]) -> float:
@@ -31,7 +29,8 @@ class Scheduler(QObject):
     """One slow and one quick need run at a time, so that sliders answer while paths are traced.
 
     A slow need that is no longer planned is cancelled. Contents are looked up by need, so a result of
-    other parameters cannot show.
+    other parameters cannot show. A quick need that waits for the compiler moves to a lane for its task
+    alone, so that the others can pass.
     """
 
     changed = Signal()
@@ -44,13 +43,16 @@ class Scheduler(QObject):
         self._jobs = jobs
         self._held = held
         self._plans: dict[str, Plan] = {}
-        self._running: dict[str, tuple[Need[Any], Job]] = {}  # by lane
+        self._running: dict[Hashable, tuple[Need[Any], Job]] = {}  # by lane
         self._latest: dict[Hashable, tuple[Need[Any], Any]] = {}
         self._failed: set[Need[Any]] = set()
         self._cancelled: set[Need[Any]] = set()
         self._gather = QTimer(self, singleShot=True, interval=_GATHER)
         self._gather.timeout.connect(self._gathered)
         self._patience = 0
+        self._held_up = QTimer(self, interval=_HELD_UP)
+        self._held_up.timeout.connect(self._let_others_pass)
+        self.awaited: Job | None = None  # the slow job that has to end before other slow work can begin
 
     @property
     def busy(self) -> bool:
@@ -148,15 +150,31 @@ class Scheduler(QObject):
         if "slow" in self._running:
             need, job = self._running["slow"]
             job.cancelled |= need not in ready
+            self.awaited = job if any(one.slow for one in ready) else None
         for need in ready:
-            if _lane(need) not in self._running:
+            if self._lane(need) not in self._running:
                 askers = [slot for slot, options in self._slots().items() if need in options]
                 finish = partial(self._finish, need, askers)
                 job = self._jobs.start(need.task.label, self.results.call(need), finish)
-                self._running[_lane(need)] = need, job
+                self._running[self._lane(need)] = need, job
+                if not need.slow:
+                    self._held_up.start()
                 if not need.slow and not self.imminent:
                     self._patience = _MOST_GATHERED - 1
                     self._gather.start()
+
+    def _lane(self, need: Need[Any]) -> Hashable:
+        if need.slow:
+            return "slow"
+        return need.task if need.task in self._running else "quick"
+
+    def _let_others_pass(self) -> None:
+        if "quick" not in self._running:
+            self._held_up.stop()
+        elif compiling():
+            need, job = self._running.pop("quick")
+            self._running[need.task] = need, job
+            self._schedule()
 
     def _gathered(self) -> None:
         need, _ = self._running.get("quick", (None, None))
@@ -167,7 +185,9 @@ class Scheduler(QObject):
             self.changed.emit()
 
     def _finish(self, need: Need[Any], askers: list[Hashable], job: Job) -> None:
-        del self._running[_lane(need)]
+        del self._running[self._lane(need)]
+        if job is self.awaited:
+            self.awaited = None
         if job.problem and not job.cancelled and need in self._missing():
             self._failed.add(need)
             self.failed.emit(need, job)

@@ -3,8 +3,8 @@
 import math
 from typing import Any
 
-from PySide6.QtCore import QSignalBlocker, Qt, Signal
-from PySide6.QtGui import QColor, QIcon, QMouseEvent, QPixmap, QWheelEvent
+from PySide6.QtCore import QEvent, QSignalBlocker, Qt, Signal
+from PySide6.QtGui import QColor, QIcon, QKeyEvent, QMouseEvent, QPixmap, QWheelEvent
 from PySide6.QtWidgets import (
     QCheckBox,
     QColorDialog,
@@ -59,6 +59,15 @@ class ComboBox(QComboBox):
         event.ignore()
 
 
+class _TextField(QLineEdit):
+    def event(self, event: QEvent) -> bool:
+        """Under X11 a field would take Ctrl+E from the menus, as a second End key."""
+        asked = event.type() == QEvent.Type.ShortcutOverride and isinstance(event, QKeyEvent)
+        if asked and event.key() == Qt.Key.Key_E and event.modifiers() == Qt.KeyboardModifier.ControlModifier:
+            return False
+        return super().event(event)
+
+
 def drop_down(button: QToolButton, menu: QMenu) -> None:
     """Let a button open a menu."""
 
@@ -94,7 +103,7 @@ class Control(QWidget):
 
 class TextControl(Control):
     def __init__(self, spec: Spec, *before: QWidget) -> None:
-        self.field = QLineEdit()
+        self.field = _TextField()
         super().__init__(spec, *before, self.field)
         self.field.editingFinished.connect(self.commit)
 

@@ -10,10 +10,14 @@ import pytest
 from driver import Driver
 from patterns import photograph
 from pictures import blobs, pair, scene_of
+from PySide6.QtCore import QEvent
+from PySide6.QtGui import QAction, QKeyEvent
+from PySide6.QtWidgets import QApplication
 
 from scalescope.app import preparation
 from scalescope.app.panels.base import SCENE
-from scalescope.app.state import compiling
+from scalescope.app.state import compiling, scheduler
+from scalescope.app.widgets.controls import TextControl
 from scalescope.app.window import advice, viewport
 from scalescope.app.window.launch import compute_once_shown
 from scalescope.app.window.main import MainWindow
@@ -21,7 +25,7 @@ from scalescope.core import ScaleSpace
 from scalescope.core.families.alpha import AlphaSettings
 from scalescope.viz.content import spaces, structure
 from scalescope.viz.content.limits import Limits
-from scalescope.viz.content.needs import Results
+from scalescope.viz.content.needs import Results, quick, slow
 from scalescope.viz.export.picture import studio
 from scalescope.viz.export.settings import Shot
 from scalescope.viz.scene.compare import arranged, varied
@@ -158,6 +162,50 @@ def test_critical_points_show_while_the_tracer_compiles(start, endless_tracing, 
     endless_tracing.set()
     app.settle()
     assert app.content("Critical paths").lines and not app.content("Critical paths").advice
+
+
+def test_quick_work_passes_work_that_waits_for_the_compiler(app, monkeypatch):
+    monkeypatch.setattr(scheduler, "compiling", lambda: True)
+    compiled, begun = threading.Event(), []
+    waiting, plain = quick(lambda n: begun.append(n) or compiled.wait() and n), quick(lambda: "image")
+    work = app.window.scheduler
+    try:
+        work.plan("test", {"a": (waiting(1),), "b": (waiting(2),), "c": (plain(),)})
+        app.until(lambda: work.contents("test") == {"c": "image"})
+        assert begun == [1]  # one thread for a task, however often it is asked for
+    finally:
+        compiled.set()
+    app.settle()
+    assert work.contents("test") == {"a": 1, "b": 2, "c": "image"}
+
+
+def test_work_that_waits_for_a_cancelled_compilation_shows_and_can_be_cancelled(app):
+    compiled = threading.Event()
+    stubborn = slow("Tracing")(lambda n, progress: compiled.wait() and n)
+    work, status = app.window.scheduler, app.window.statusBar()
+    try:
+        for n in (1, 2):
+            work.plan("test", {"paths": (stubborn(n),)})
+        status.refresh()
+        assert status.bar.isVisible() and status.button.text() == "Cancel"
+        status.button.click()
+        assert not status.bar.isVisible() and status.button.text() == "Resume"
+    finally:
+        compiled.set()
+    status.button.click()
+    app.settle()
+    assert work.contents("test") == {"paths": 2} and not status.bar.isVisible()
+
+
+def test_a_text_field_keeps_only_the_keys_for_editing_from_the_menus(app):
+    field, kept = app.window.findChild(TextControl).field, set()
+    for keys in (keys for action in app.window.findChildren(QAction) for keys in action.shortcuts()):
+        asked = QKeyEvent(QEvent.Type.ShortcutOverride, keys[0].key(), keys[0].keyboardModifiers())
+        asked.ignore()
+        QApplication.sendEvent(field, asked)
+        if asked.isAccepted() and keys.toString().startswith("Ctrl+"):
+            kept.add(keys.toString().removeprefix("Ctrl+"))
+    assert {"Z"} <= kept <= {"A", "C", "V", "X", "Y", "Z", "Shift+Z"}
 
 
 def test_an_idle_window_compiles_ahead_once(app, monkeypatch, tmp_path):
