@@ -4,7 +4,7 @@ import math
 from typing import Any
 
 from PySide6.QtCore import QEvent, QSignalBlocker, Qt, Signal
-from PySide6.QtGui import QColor, QIcon, QKeyEvent, QMouseEvent, QPixmap, QWheelEvent
+from PySide6.QtGui import QColor, QIcon, QKeyEvent, QKeySequence, QMouseEvent, QPixmap, QWheelEvent
 from PySide6.QtWidgets import (
     QCheckBox,
     QColorDialog,
@@ -25,6 +25,7 @@ from scalescope.app.widgets.text import menu_text
 from scalescope.core.base.parameters import Spec
 
 STEPS = 1000  # of a slider
+_END_OF_LINE = QKeySequence("Ctrl+E")
 
 
 class Slider(QSlider):
@@ -62,8 +63,8 @@ class ComboBox(QComboBox):
 class _TextField(QLineEdit):
     def event(self, event: QEvent) -> bool:
         """Under X11 a field would take Ctrl+E from the menus, as a second End key."""
-        asked = event.type() == QEvent.Type.ShortcutOverride and isinstance(event, QKeyEvent)
-        if asked and event.key() == Qt.Key.Key_E and event.modifiers() == Qt.KeyboardModifier.ControlModifier:
+        asked = event.type() == QEvent.Type.ShortcutOverride
+        if asked and isinstance(event, QKeyEvent) and QKeySequence(event.keyCombination()) == _END_OF_LINE:
             return False
         return super().event(event)
 

@@ -167,8 +167,14 @@ def test_critical_points_show_while_the_tracer_compiles(start, endless_tracing, 
 def test_quick_work_passes_work_that_waits_for_the_compiler(app, monkeypatch):
     monkeypatch.setattr(scheduler, "compiling", lambda: True)
     compiled, begun = threading.Event(), []
-    waiting, plain = quick(lambda n: begun.append(n) or compiled.wait() and n), quick(lambda: "image")
-    work = app.window.scheduler
+
+    @quick
+    def waiting(n):
+        begun.append(n)
+        compiled.wait()
+        return n
+
+    plain, work = quick(lambda: "image"), app.window.scheduler
     try:
         work.plan("test", {"a": (waiting(1),), "b": (waiting(2),), "c": (plain(),)})
         app.until(lambda: work.contents("test") == {"c": "image"})

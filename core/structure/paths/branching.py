@@ -39,7 +39,7 @@ def _units(field: Field, points: Floats) -> Floats:
 
 def _measure(field: Field, points: Floats, progress: Progress) -> Floats:
     """Rows of the value and the TV norm."""
-    parts = [np.empty((4, 0))]
+    parts: list[Floats] = [np.empty((4, 0))]
     for some in chunks(len(points), _AT_ONCE):
         parts.append(derivatives(field, points[some], [(0, 0, 0), (2, 0, 0), (1, 1, 0), (0, 2, 0)]))
         progress(some.stop / len(points))
