@@ -128,6 +128,10 @@ def _coarse_levels(finest: Level, plans: list[_Plan]) -> list[Level]:
     return levels
 
 
+def _bands(plan: _Plan) -> list[slice]:
+    return chunks(plan.shape[0], 16 + _BAND // plan.shape[1])
+
+
 def _search(plan: _Plan, level: Level, band: slice, floor: float) -> Floats:
     """Rows (x, y, sigma, value) for a band of an octave's rows."""
     found, mix = np.empty((2 * (band.stop - band.start) * plan.shape[1], 4)), _lobes()[1]
@@ -152,16 +156,15 @@ def _extrema(space: ScaleSpace, low: float, high: float, progress: Progress) -> 
         with lock:
             return made()
 
-    def search(plan: _Plan, octave: int, band: slice) -> Floats:
-        return _search(plan, image if plan is finest else coarse_levels()[octave], band, floor)
+    def search_coarse(octave: int, band: slice) -> Floats:
+        return _search(coarse[octave], coarse_levels()[octave], band, floor)
 
-    searches = [
-        functools.partial(search, plan, octave, band)
-        for octave, plan in [*([(0, finest)] if first == 0 else []), *enumerate(coarse)]
-        for band in chunks(plan.shape[0], 16 + _BAND // plan.shape[1])
-    ]
     # The coarse octaves are made while the finest is searched.
-    tasks: list[Callable[[], Any]] = [coarse_levels, *searches]
+    tasks: list[Callable[[], Any]] = [coarse_levels]
+    if first == 0:
+        tasks += [functools.partial(_search, finest, image, band, floor) for band in _bands(finest)]
+    for octave, plan in enumerate(coarse):
+        tasks += [functools.partial(search_coarse, octave, band) for band in _bands(plan)]
     found = np.concatenate([np.zeros((0, 4)), *in_parallel(call, tasks, progress)[1:]])
     order = np.argsort(found[:, 1])
     found = found.take(order[np.abs(found[order, 3]) > floor], axis=0)
