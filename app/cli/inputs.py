@@ -12,7 +12,7 @@ from scalescope.app.cli import flags
 from scalescope.core.base.errors import InputError
 from scalescope.core.base.notes import about
 from scalescope.core.base.output import check_output, format_of
-from scalescope.core.data.images.reading import Image
+from scalescope.core.data.images.image import Image
 from scalescope.core.data.images.source import Source
 from scalescope.core.data.points import Points
 from scalescope.core.files.points_reading import holds_table, read_points

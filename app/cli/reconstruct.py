@@ -17,7 +17,7 @@ from scalescope.core.base.notes import about
 from scalescope.core.base.output import format_of
 from scalescope.core.base.parameters import Parameters, parameter
 from scalescope.core.base.work import Progress, part
-from scalescope.core.data.images.reading import Image
+from scalescope.core.data.images.image import Image
 from scalescope.core.data.images.source import Source
 from scalescope.core.data.images.writing import IMAGE_FORMATS, write_image
 from scalescope.core.data.points import Points

@@ -9,8 +9,8 @@ from scalescope.app.widgets.controls import ComboBox
 from scalescope.app.widgets.form import Form
 from scalescope.app.widgets.text import Line, Note, sentence, tooltip
 from scalescope.core.base.parameters import specs
+from scalescope.core.data.images.image import Image
 from scalescope.core.data.images.options import ImageOptions
-from scalescope.core.data.images.reading import Image
 from scalescope.core.data.images.spacing import SQUARE, size_text
 from scalescope.core.space.recipe import Recipe
 from scalescope.viz.content.spaces import Build, build_of, image_of

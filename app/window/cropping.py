@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QVBoxLayout, QWidget
 from scalescope.app.widgets.canvas import Canvas, to_picture
 from scalescope.app.window.dialogs import ParameterDialog
 from scalescope.core.base.arrays import Floats
-from scalescope.core.data.images.reading import Image
+from scalescope.core.data.images.image import Image
 from scalescope.core.space.region import Region
 from scalescope.viz.content.shading import contrast, to_levels
 from scalescope.viz.scene.palette import YELLOW

@@ -8,7 +8,7 @@ from PySide6.QtCore import QObject, Qt, Signal
 from scalescope.app.state.document import Document
 from scalescope.app.state.scheduler import Scheduler
 from scalescope.app.widgets.banner import Banner
-from scalescope.core.data.images.reading import Image
+from scalescope.core.data.images.image import Image
 from scalescope.viz.content.spaces import image_of
 from scalescope.viz.scene.model import Scene
 from scalescope.viz.scene.plan import picked_in

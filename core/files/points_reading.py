@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from scalescope.core.base.arguments import checked
 from scalescope.core.base.errors import InputError, naming
 from scalescope.core.data.images.formats import image_format
-from scalescope.core.data.images.reading import Image
+from scalescope.core.data.images.image import Image
 from scalescope.core.data.images.source import Source
 from scalescope.core.data.images.spacing import parse_spacing, spacing_text
 from scalescope.core.data.points import Points

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from scalescope.core.base.arrays import Floats
-from scalescope.core.data.images.reading import Image
+from scalescope.core.data.images.image import Image
 from scalescope.core.field.settings import SpaceSettings
 from scalescope.core.space.scale_space import ScaleSpace
 

@@ -11,8 +11,9 @@ from scalescope.core.base.arrays import Floats
 from scalescope.core.base.errors import InputError, naming
 from scalescope.core.base.parameters import Spec, specs
 from scalescope.core.data.images.added_noise import AddedNoise
+from scalescope.core.data.images.image import Image, with_spacing
 from scalescope.core.data.images.options import ImageOptions
-from scalescope.core.data.images.reading import Image, read_image, with_spacing
+from scalescope.core.data.images.reading import read_image
 from scalescope.core.data.images.source import Source
 from scalescope.core.data.points import CHANNELS
 from scalescope.core.data.volumes.formats import holds_volume

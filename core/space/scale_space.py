@@ -18,9 +18,10 @@ from scalescope.core.base.memory import require_memory
 from scalescope.core.base.notes import gathering, tell
 from scalescope.core.base.parameters import Spec
 from scalescope.core.base.work import Progress, silent
+from scalescope.core.data.images.facts import Pixels
+from scalescope.core.data.images.image import Image, with_spacing
 from scalescope.core.data.images.options import ImageOptions
 from scalescope.core.data.images.pixels import as_image, full_scale
-from scalescope.core.data.images.reading import Image, Pixels, with_spacing
 from scalescope.core.data.images.spacing import SQUARE, spacing_text
 from scalescope.core.families.alpha import AlphaSettings
 from scalescope.core.families.catalogue import DEFAULT_FAMILY, SETTINGS, settings_from

@@ -9,7 +9,7 @@ import numpy as np
 from scalescope.core.base.arguments import checked
 from scalescope.core.base.arrays import Floats
 from scalescope.core.base.errors import InputError, naming
-from scalescope.core.data.images.reading import Image
+from scalescope.core.data.images.image import Image
 from scalescope.core.data.images.source import Source
 from scalescope.core.data.volumes.formats import decode
 from scalescope.core.data.volumes.settings import VolumeSettings

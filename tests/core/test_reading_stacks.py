@@ -15,9 +15,10 @@ from damage import damaged
 from scalescope.app.batch.planning import holds_inputs, items_for
 from scalescope.core import describe_image, load_image
 from scalescope.core.base.errors import HasHoles, InputError
+from scalescope.core.data.images.image import Image, with_spacing
 from scalescope.core.data.images.labels import LabelFile
 from scalescope.core.data.images.options import ImageOptions
-from scalescope.core.data.images.reading import Image, read_image, with_spacing
+from scalescope.core.data.images.reading import read_image
 from scalescope.core.data.images.source import Source
 
 TZCYX = np.random.default_rng(0).integers(0, 65535, (2, 5, 3, 20, 24), np.uint16)

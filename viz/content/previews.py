@@ -9,7 +9,7 @@ import numpy as np
 from scalescope.core.base.notes import gathering
 from scalescope.core.base.work import Progress, silent
 from scalescope.core.data.images.formats import image_format
-from scalescope.core.data.images.reading import Image
+from scalescope.core.data.images.image import Image
 from scalescope.core.data.images.thumbnails import Thumbnail, jpeg_thumbnail, thumbnail_of
 from scalescope.core.data.paths import KINDS
 from scalescope.core.space.previews import overview, part_around

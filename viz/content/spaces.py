@@ -8,7 +8,7 @@ import numpy as np
 
 from scalescope.core.base.arrays import Floats, Integers
 from scalescope.core.base.notes import gathering
-from scalescope.core.data.images.reading import Image
+from scalescope.core.data.images.image import Image
 from scalescope.core.field.frame import Frame
 from scalescope.core.space.impulse import impulse_response
 from scalescope.core.space.recipe import Recipe

@@ -8,7 +8,7 @@ from typing import Any
 from scalescope.core.base.output import format_of
 from scalescope.core.base.parameters import parameter
 from scalescope.core.base.work import Progress, part
-from scalescope.core.data.images.reading import Image
+from scalescope.core.data.images.image import Image
 from scalescope.core.data.points import joined
 from scalescope.core.files.points_writing import point_format, save_points
 from scalescope.core.files.provenance import with_provenance

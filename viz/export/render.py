@@ -20,8 +20,8 @@ from scalescope.core.base.notes import tell
 from scalescope.core.base.output import check_output, format_of
 from scalescope.core.base.parameters import specs
 from scalescope.core.base.work import Progress, silent
+from scalescope.core.data.images.facts import Pixels
 from scalescope.core.data.images.pixels import as_floats
-from scalescope.core.data.images.reading import Pixels
 from scalescope.core.data.images.source import Source
 from scalescope.core.families.catalogue import FAMILIES, own_settings
 from scalescope.core.space.recipe import Recipe, recipe_of, recipe_parameters, recipe_with

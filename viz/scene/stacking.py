@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from scalescope.core.base.errors import InputError
+from scalescope.core.data.images.image import Image
 from scalescope.core.data.images.options import ImageOptions
-from scalescope.core.data.images.reading import Image
 from scalescope.core.data.images.source import Source
 from scalescope.core.space.recipe import Recipe, recipe_with
 from scalescope.viz.scene.layers import PointFileLayer

@@ -3,8 +3,9 @@
 from dataclasses import replace
 
 from scalescope.core.base.arrays import Mask
+from scalescope.core.data.images.image import Image
 from scalescope.core.data.images.options import ImageOptions
-from scalescope.core.data.images.reading import Image, read_image
+from scalescope.core.data.images.reading import read_image
 from scalescope.core.data.images.source import Source
 
 

@@ -14,7 +14,7 @@ from scalescope.core.applications.monogenic.settings import Denoising
 from scalescope.core.base.arguments import checked
 from scalescope.core.base.arrays import Floats, Mask
 from scalescope.core.base.work import Progress, part, silent
-from scalescope.core.data.images.reading import Image
+from scalescope.core.data.images.image import Image
 from scalescope.core.data.images.writing import write_image
 from scalescope.core.space.scale_space import ScaleSpace
 from scalescope.core.structure.monogenic_signal import on_pixels

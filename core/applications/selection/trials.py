@@ -14,7 +14,7 @@ from scalescope.core.base.arrays import Floats
 from scalescope.core.base.notes import gathering
 from scalescope.core.base.parameters import specs, values_of
 from scalescope.core.base.work import Progress, part, silent
-from scalescope.core.data.images.reading import Image
+from scalescope.core.data.images.image import Image
 from scalescope.core.field.settings import SpaceSettings
 from scalescope.core.space.region import Region
 from scalescope.core.space.scale_space import ScaleSpace

@@ -8,9 +8,10 @@ from numpy.typing import ArrayLike
 
 from scalescope.core.base.arrays import Integers
 from scalescope.core.base.errors import InputError, naming
+from scalescope.core.data.images.facts import Pixels
 from scalescope.core.data.images.formats import decoding, image_format
 from scalescope.core.data.images.options import ImageOptions
-from scalescope.core.data.images.reading import Pixels, read_image
+from scalescope.core.data.images.reading import read_image
 from scalescope.core.data.images.source import Source
 
 _ON_BLACK = ImageOptions(matte="#000000")

@@ -9,8 +9,9 @@ from pathlib import Path
 
 from scalescope.core.base.errors import naming
 from scalescope.core.data.images.formats import HEAD, decoding, image_format
+from scalescope.core.data.images.image import Image
 from scalescope.core.data.images.options import ImageOptions
-from scalescope.core.data.images.reading import Image, image_in, read_image
+from scalescope.core.data.images.reading import image_in, read_image
 from scalescope.core.data.images.source import Source
 
 

@@ -9,10 +9,11 @@ import PIL.Image
 
 from scalescope.core.base.errors import InputError, naming
 from scalescope.core.data.images.formats import decoding
+from scalescope.core.data.images.image import Image
 from scalescope.core.data.images.options import ImageOptions
 from scalescope.core.data.images.pictures import decode
 from scalescope.core.data.images.pixels import block_means
-from scalescope.core.data.images.reading import Image, image_in
+from scalescope.core.data.images.reading import image_in
 from scalescope.core.data.images.source import Source
 from scalescope.core.data.images.stacks import Pages
 
